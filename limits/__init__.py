@@ -1,0 +1,1 @@
+"""One limit file per standard."""

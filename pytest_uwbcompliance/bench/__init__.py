@@ -1,0 +1,1 @@
+"""The bench: its file, its RF path, and taking a valid capture."""

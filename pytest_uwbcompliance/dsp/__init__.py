@@ -1,0 +1,1 @@
+"""Measurement on samples. Nothing here knows of files, instruments or limits."""

@@ -1,0 +1,76 @@
+"""Quantities as people type them (`6489.6 MHz`, `40e9`, `1 ms`), and as reports print them."""
+
+import math
+import re
+import unicodedata
+from decimal import Decimal
+
+from .errors import InputError
+
+# Powers of ten by spelling. Spellings are compared without case, except where case is all that
+# tells milli from mega.
+_UNITS: dict[str, dict[str, int]] = {
+    "Hz": {"Hz": 0, "kHz": 3, "MHz": 6, "GHz": 9, "k": 3, "M": 6, "G": 9},
+    "S/s": {
+        f"{prefix}{unit}": power
+        for prefix, power in (("", 0), ("k", 3), ("M", 6), ("G", 9), ("T", 12))
+        for unit in ("S/s", "Sa/s", "Sps", "Hz", "")
+    },
+    "s": {"s": 0, "sec": 0, "ms": -3, "us": -6, "μs": -6, "ns": -9, "ps": -12},
+    "V": {"V": 0, "mV": -3, "uV": -6, "μV": -6, "nV": -9},
+    "m": {"m": 0, "cm": -2, "mm": -3, "km": 3},
+    "dB": {"dB": 0},
+    "dBi": {"dBi": 0, "dB": 0},
+    "dBm": {"dBm": 0},
+    "%": {"%": 0},
+    "ohm": {"ohm": 0, "ohms": 0, "Ω": 0},
+}
+_EXAMPLES = {
+    "Hz": "6489.6 MHz",
+    "S/s": "40 GS/s",
+    "s": "1 ms",
+    "V": "250 mV",
+    "m": "3 m",
+    "dB": "2.5 dB",
+    "dBi": "2 dBi",
+    "dBm": "-41.3 dBm",
+    "%": "5 %",
+    "ohm": "50 ohm",
+}
+_QUANTITY = re.compile(r"([+-]?(?:\d[\d_]*[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?)\s*(\D*)")
+_COMMA_COULD_GROUP = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_SPACE_IN_THOUSANDS = re.compile(r"(?<=\d) (?=\d{3}(?!\d))")
+_DASHES = str.maketrans("−–‑", "---")
+_PREFIXES = ((1e9, "G"), (1e6, "M"), (1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n"))
+
+
+def parse_quantity(typed: object, unit: str) -> float:
+    """The value of `typed` in `unit`. A bare number is in `unit` already."""
+    advice = f"write a number and a unit, such as {_EXAMPLES[unit]}"
+    text = unicodedata.normalize("NFKC", str(typed)).translate(_DASHES).strip()
+    match = _QUANTITY.fullmatch(_SPACE_IN_THOUSANDS.sub("", text)) if len(text) < 100 else None
+    if match is None:
+        raise InputError(f"{text[:100]!r} is not a value in {unit}: {advice}")
+    number, spelling = match[1].replace("_", ""), match[2].strip()
+    if _COMMA_COULD_GROUP.fullmatch(number):
+        raise InputError(
+            f"the comma in {text!r} could mark decimals or thousands: "
+            f"write {number.replace(',', '.')} or {number.replace(',', '')}"
+        )
+    powers = {name.casefold(): power for name, power in _UNITS[unit].items()} | {"": 0}
+    if spelling.casefold() not in powers or spelling == "m" != unit:
+        raise InputError(f"{spelling!r} in {text!r} is not a unit of {unit}: {advice}")
+    # Decimal keeps 8.5 GHz and 8500 MHz the same float, which matters on a band edge.
+    value = float(Decimal(number.replace(",", ".")).scaleb(powers[spelling.casefold()]))
+    if not math.isfinite(value):
+        raise InputError(f"{text!r} is too large: {advice}")
+    return value
+
+
+def format_quantity(value: float, unit: str, digits: int = 5) -> str:
+    """`value` with an SI prefix: 6.4896e9 and "Hz" give "6.4896 GHz"."""
+    if value == 0 or not math.isfinite(value):
+        return f"{value:g} {unit}"
+    value = float(f"{value:.{digits}g}")
+    factor, prefix = next((p for p in _PREFIXES if abs(value) >= p[0]), (1e-12, "p"))
+    return f"{value / factor:.{max(digits, 3)}g} {prefix}{unit}"

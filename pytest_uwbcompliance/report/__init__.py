@@ -1,0 +1,1 @@
+"""The results record, and everything drawn from it."""

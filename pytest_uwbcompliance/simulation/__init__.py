@@ -1,0 +1,1 @@
+"""Simulated signals, instruments and devices."""

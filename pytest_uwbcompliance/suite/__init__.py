@@ -1,0 +1,1 @@
+"""The compliance checks, written as a user would write their own."""
