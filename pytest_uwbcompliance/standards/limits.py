@@ -91,7 +91,7 @@ class Limits:
     def _look_up(
         self, frequencies_hz: NDArray[np.float64], levels: list[float | None]
     ) -> NDArray[np.float64]:
-        table = np.array([np.inf if level is None else level for level in levels])
+        table: NDArray[np.float64] = np.array([np.inf if each is None else each for each in levels])
         edges_hz = [band.high_hz for band in self.bands[:-1]]
         below = table[np.searchsorted(edges_hz, frequencies_hz, side="left")]
         if self.edge_rule == "lower_band":

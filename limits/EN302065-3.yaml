@@ -1,0 +1,86 @@
+# Levels are e.i.r.p.: mean in dBm/MHz, peak in dBm in 50 MHz.
+schema: 1
+id: EN302065-3
+title: ETSI EN 302 065-3, UWB in road and rail vehicles
+rules:
+  band_edge: lower_band
+  fm: highest_mean
+  gating_credit: true
+  peak_in_every_band: true
+  bandwidth_drop: 10 dB
+  min_bandwidth: 50 MHz
+mitigations:
+  ldc:
+    title: low duty cycle (LDC)
+    timing:
+      - {max_on: 5 ms, max_per_second: 5 %, max_per_hour: 0.5 %, confirmed: true}
+      - {min_mean_off: 38 ms, confirmed: false}
+    notes:
+      - The LDC burst length and shares are those of the Dutch (BWBR0023553) and Norwegian
+        (FOR-2012-01-19-77, 2012 text) regulations. The mean pause of 38 ms rests on one
+        secondary source and is unconfirmed.
+  daa:
+    title: detect and avoid (DAA)
+  tpc:
+    title: transmit power control (TPC) with a range of at least 12 dB
+  el:
+    title: the exterior limit, -53.3 dBm/MHz outside the vehicle at elevations above 0 degrees
+  tbt:
+    title: trigger before transmit (TBT)
+default_category: vehicle
+categories:
+  vehicle:
+    source: The UK's SI 2015/591 (regulation 14), the Dutch BWBR0036378 (annex 12) and Norway's
+      FOR-2012-01-19-77 (§ 31a), which agree. Confirmed in these national laws, not in the ETSI text.
+    confirmed: true
+    bands: &vehicle-bands
+      - {from: 0 Hz, to: 1.6 GHz,    mean: -90,   peak: -50}
+      - {from: 1.6 GHz, to: 2.7 GHz, mean: -85,   peak: -45}
+      - {from: 2.7 GHz, to: 3.1 GHz, mean: -70,   peak: -36}
+      - {from: 3.1 GHz, to: 3.4 GHz, mean: -70,   peak: -36}
+      - {from: 3.4 GHz, to: 3.8 GHz, mean: -80,   peak: -40}
+      - {from: 3.8 GHz, to: 4.8 GHz, mean: -70,   peak: -30}
+      - {from: 4.8 GHz, to: 6 GHz,   mean: -70,   peak: -30}
+      - {from: 6 GHz, to: 8.5 GHz,   mean: -53.3, peak: -13.3}
+      - {from: 8.5 GHz, to: 9 GHz,   mean: -65,   peak: -25}
+      - {from: 9 GHz, to: 10.6 GHz,  mean: -65,   peak: -25}
+      - {from: 10.6 GHz,             mean: -85,   peak: -45}
+    permitted_ranges:
+      - {from: 6 GHz, to: 8.5 GHz}
+    relaxations:
+      - {from: 3.1 GHz, to: 4.8 GHz, mean: -41.3, peak: 0, opens_range: true,
+         needs: ldc + el or tpc + daa + el}
+      - {from: 6 GHz, to: 8.5 GHz, mean: -41.3, peak: 0, needs: ldc + el or tpc + el}
+      - {from: 8.5 GHz, to: 9 GHz, mean: -41.3, peak: 0, opens_range: true, needs: tpc + daa + el}
+    declared:
+      - The device is installed in a road or rail vehicle.
+  vehicle-access:
+    source: Norway's FOR-2012-01-19-77 (§ 31a). Confirmed in this one national law, not in the
+      ETSI text (EN 302 065-3-1).
+    confirmed: true
+    bands: *vehicle-bands
+    permitted_ranges:
+      - {from: 6 GHz, to: 8.5 GHz}
+    relaxations:
+      - {from: 3.1 GHz, to: 3.8 GHz, mean: -41.3, peak: 0, opens_range: true,
+         needs: ldc + el or tpc + daa + el}
+      - {from: 3.8 GHz, to: 4.2 GHz, mean: -41.3, peak: 0, opens_range: true, needs: tbt + ldc}
+      - {from: 4.2 GHz, to: 4.8 GHz, mean: -41.3, peak: 0, opens_range: true,
+         needs: ldc + el or tpc + daa + el}
+      - {from: 6 GHz, to: 8.5 GHz, mean: -41.3, peak: 0, needs: tbt + ldc or tbt + tpc}
+      - {from: 8.5 GHz, to: 9 GHz, mean: -41.3, peak: 0, opens_range: true, needs: tpc + daa + el}
+    declared:
+      - The device is part of a vehicle access system.
+    notes:
+      - Sources differ on the hourly LDC share for vehicle access, 5 % in Norway's text and 0.5 %
+        in a secondary source. The stricter 0.5 % is used.
+      - A secondary source frees key fobs from LDC in 6 to 8.5 GHz. That is unconfirmed and is not
+        applied.
+not_tested:
+  - Receiver requirements, such as spurious emissions and interferer handling.
+  - Emissions from the device's other radios and its digital circuits.
+notes:
+  - No ETSI text was read. Levels come from the laws that the standard implements, so check
+    them against the edition that you cite.
+  - The law asks for a bandwidth over 50 MHz and names no level. Taking it 10 dB under the
+    maximum, and asking that it lie inside one permitted range, is recalled and unconfirmed.
