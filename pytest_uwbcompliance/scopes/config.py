@@ -1,0 +1,49 @@
+"""The `scope:` section of the bench file."""
+
+import re
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from ..errors import InputError
+from ..quantities import format_quantity
+from ..yamlfile import Hertz, SampleRate, Seconds, Section
+from .registry import known_driver
+from .resource import parse_resource
+
+
+def _channel_number(typed: object) -> object:
+    """The number in `2`, `CH2`, `C2` or `Channel 2`."""
+    match = re.fullmatch(r"(?i)(?:c|ch|chan|channel)\s*(\d+)", str(typed).strip())
+    return match[1] if match else typed
+
+
+def _between(low: float, high: float, unit: str, example: str) -> AfterValidator:
+    def check(value: float) -> float:
+        if not low <= value <= high:
+            raise InputError(
+                f"{format_quantity(value, unit)} is not between {format_quantity(low, unit)} and "
+                f"{format_quantity(high, unit)}: write it with its unit, such as {example}"
+            )
+        return value
+
+    return AfterValidator(check)
+
+
+class ScopeConfig(Section):
+    resource: Annotated[str, AfterValidator(lambda typed: parse_resource(typed).name)]
+    channel: Annotated[int, BeforeValidator(_channel_number), Field(ge=1, le=80)] = 1
+    #: The least rate to sample at. By default it follows from the mode's highest frequency.
+    sample_rate: Annotated[SampleRate, _between(1e8, 1e12, "S/s", "40 GS/s")] | None = None
+    #: The input bandwidth, for a scope that cannot report its own.
+    bandwidth: Annotated[Hertz, _between(1e8, 1e12, "Hz", "13 GHz")] | None = None
+    #: The length of each segment.
+    record_length: Annotated[Seconds, _between(1e-7, 0.5, "s", "1 ms")] = 1e-3
+    segments: Annotated[int, Field(ge=1, le=10_000)] = 1
+    #: Single shots to take the worst of.
+    captures: Annotated[int, Field(ge=1, le=1000)] = 3
+    #: The longest wait for an answer or a trigger.
+    timeout: Annotated[Seconds, _between(0.01, 3600, "s", "10 s")] = 10.0
+    ambient: bool = False
+    visa_library: str = "@py"
+    driver: Annotated[str, AfterValidator(known_driver)] | None = None

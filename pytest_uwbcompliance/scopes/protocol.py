@@ -1,0 +1,73 @@
+"""What acquisition needs from an oscilloscope."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from ..waveform import Waveform
+
+#: The serial number by which an emulator gives itself away.
+EMULATED_SERIAL = "EMULATED"
+
+
+@dataclass(frozen=True)
+class Identity:
+    maker: str
+    model: str
+    serial: str
+    firmware: str
+
+    @property
+    def name(self) -> str:
+        return f"{self.maker} {self.model}"
+
+    @property
+    def simulated(self) -> bool:
+        return EMULATED_SERIAL in self.serial.upper()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """The record that is wanted. A scope gives at least this, or else the most that it can."""
+
+    channel: int
+    #: Infinity asks for the fastest real-time rate.
+    sample_rate_hz: float
+    duration_s: float
+    segments: int = 1
+
+    @property
+    def pretrigger_s(self) -> float:
+        """The quiet time to keep before the trigger."""
+        return min(0.05 * self.duration_s, 2e-6)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """What the scope says it is set to."""
+
+    sample_rate_hz: float
+    #: Per segment.
+    samples: int
+    #: None where the scope cannot tell.
+    bandwidth_hz: float | None
+
+
+class Scope(Protocol):
+    """One input of an oscilloscope. Every fault is raised as a `ScopeError`."""
+
+    @property
+    def identity(self) -> Identity: ...
+
+    def configure(self, request: Request) -> Settings:
+        """Set 50 Ω, full bandwidth and plain real-time sampling, and read the result back."""
+
+    def set_range(self, range_v: float) -> float:
+        """Put the edges of the screen near ±`range_v`, and say where they are."""
+
+    def capture(self, trigger_v: float | None, timeout_s: float) -> Waveform | None:
+        """One shot, as integer codes with their rails; None if no trigger came in time.
+
+        It triggers on a rising edge through `trigger_v`, or at once if that is None.
+        """
+
+    def close(self) -> None: ...

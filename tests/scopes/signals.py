@@ -1,0 +1,57 @@
+"""Signals whose levels are known in closed form."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pytest_uwbcompliance.scopes.config import ScopeConfig
+
+CHANNEL_9_HZ = 7987.2e6
+CHANNEL_9_TOP_HZ = 8236.8e6
+PULSE_WIDTH_S = 0.8e-9
+PULSE_SPACING_S = 128e-9
+
+
+def scope_config(**keys):
+    defaults = {"resource": "TCPIP::127.0.0.1::1::SOCKET", "record_length": 20e-6, "captures": 1}
+    return ScopeConfig(**defaults | keys)
+
+
+@dataclass
+class Bursts:
+    """Gaussian pulses on a carrier, in a burst at the start of each period."""
+
+    peak_v: float
+    period_s: float = 0.1
+    burst_s: float = 4e-6
+    onset_s: float = 0.0
+    dc_v: float = 0.0
+
+    def volts(self, start_s, sample_rate_hz, count):
+        start_s %= self.period_s
+        quiet = self.burst_s < start_s < self.period_s - count / sample_rate_hz
+        if quiet and not self.dc_v:
+            return None
+        time_s = start_s + np.arange(count) / sample_rate_hz
+        time_s -= np.floor(time_s / self.period_s) * self.period_s
+        on = time_s < self.burst_s
+        offset_s = time_s[on] % PULSE_SPACING_S - 4e-9
+        volts = np.full(count, self.dc_v, np.float32)
+        volts[on] += (
+            self.peak_v
+            * np.exp(-np.minimum((offset_s / PULSE_WIDTH_S) ** 2 / 2, 50))
+            * np.cos(2 * np.pi * CHANNEL_9_HZ * offset_s)
+        )
+        return volts
+
+
+def pulse_peak_dbm(amplitude_v):
+    """One such pulse behind a Gaussian filter of 50 MHz, into 50 Ω."""
+    sigma_s = math.sqrt(math.log(2)) / (math.pi * 50e6)
+    volts = amplitude_v * PULSE_WIDTH_S / math.hypot(PULSE_WIDTH_S, sigma_s)
+    return 30 + 10 * math.log10(volts**2 / 100)
+
+
+def largest_v(waveform):
+    return max(np.abs(waveform.volts(segment)).max() for segment in range(waveform.segments))
