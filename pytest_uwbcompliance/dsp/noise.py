@@ -1,0 +1,96 @@
+"""What in a spectrum is the instrument's own: its noise floor and its spurs."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from .gaussian import NOISE_BANDWIDTH
+
+if TYPE_CHECKING:
+    from .density import Spectrum
+
+#: An emission stands clear of the noise when it is this power ratio (6 dB) above it.
+CLEAR_RATIO = 4.0
+#: Under this frequency a scope shows its own DC and drift.
+DC_HZ = 30e6
+# Single precision and the filter's cut-off tails make anything further down meaningless.
+_DYNAMIC_RANGE = 1e-9
+_CELL_HZ = 40e6
+_MIN_LOOKS_PER_CELL = 60
+# Converters interleave up to this many ways, with an offset spur at each multiple of fs / ways.
+_INTERLEAVE_WAYS = 64
+
+
+def clear_ratio(spectrum: Spectrum) -> float:
+    """How far over the floor a reading must be to be no noise; more in a short record."""
+    return max(CLEAR_RATIO, 1.5 * spectrum.noise_scatter)
+
+
+def slide(values: NDArray[Any], width: int, reduce: Any) -> NDArray[Any]:
+    """A running minimum or maximum over about `width` points."""
+    half = min(width // 2, len(values))
+    windows = sliding_window_view(np.pad(values, half, "edge"), 2 * half + 1)
+    return np.asarray(reduce(windows, axis=1))
+
+
+def without_bumps(values: NDArray[Any], width: int) -> NDArray[Any]:
+    """Cuts off whatever is narrower than `width`, and keeps slopes and steps as they are."""
+    half = min(width // 2, len(values))
+    padded = np.pad(values, half, "edge")
+    return slide(slide(padded, width, np.min), width, np.max)[half : half + len(values)]
+
+
+def in_cells(values: NDArray[Any], size: int) -> NDArray[Any]:
+    """Rows of `size` points; the last is filled up by reflection."""
+    return np.pad(values, (0, -len(values) % size), "symmetric").reshape(-1, size)
+
+
+def noise_floor(spectrum: Spectrum, widest_emission_hz: float) -> NDArray[np.float64]:
+    """The level under every feature narrower than `widest_emission_hz`, in watts."""
+    cell_hz = max(_CELL_HZ, _MIN_LOOKS_PER_CELL * spectrum.rbw_hz / spectrum.looks)
+    size = min(spectrum.bins(cell_hz), max(1, len(spectrum.frequency) // 16))
+    stride = max(1, min(spectrum.bins(spectrum.rbw_hz / 2), size // 8))
+    medians = np.median(in_cells(spectrum.power_w, size)[:, ::stride], axis=1)
+    floor = without_bumps(medians, round(widest_emission_hz / (size * spectrum.step_hz)))
+    # The median of few looks lies under their mean, and a slope is judged by its upper side.
+    floor = slide(floor, 3, np.max) / (1 - 1 / (3 * spectrum.looks))
+    floor = np.maximum(floor, spectrum.power_w.max() * _DYNAMIC_RANGE)
+    return np.asarray(np.repeat(floor, size)[: len(spectrum.frequency)])
+
+
+def quantisation_floor_w(step_v: float, spectrum: Spectrum, z0_ohm: float) -> float:
+    """The noise of rounding to steps of `step_v`, were it spread evenly."""
+    share = NOISE_BANDWIDTH * spectrum.rbw_hz / spectrum.converter_rate_hz
+    return step_v**2 / 12 / z0_ohm * share * (1 if spectrum.is_iq else 2)
+
+
+def instrument_lines(spectrum: Spectrum) -> list[slice]:
+    """The bins of lines that stand exactly where the instrument makes its own."""
+    if spectrum.is_iq:
+        suspects_hz = [float(spectrum.frequency[len(spectrum.frequency) // 2])]
+    else:
+        spacing_hz = spectrum.converter_rate_hz / _INTERLEAVE_WAYS
+        count = min(math.floor(spectrum.frequency[-1] / spacing_hz + 1e-9), _INTERLEAVE_WAYS)
+        suspects_hz = [spacing_hz * multiple for multiple in range(1, count + 1)]
+    # A line is as wide as the RBW, or as a short record makes it.
+    width_hz = max(spectrum.rbw_hz, 1 / spectrum.averaging_time_s)
+    near, far = spectrum.bins(3 * width_hz), spectrum.bins(12 * width_hz)
+    lines = []
+    for frequency_hz in suspects_hz:
+        at = spectrum.index(frequency_hz)
+        line = slice(max(at - near, 0), at + near + 1)
+        sides = [
+            spectrum.power_w[max(at - far, 0) : line.start],
+            spectrum.power_w[line.stop : at + far],
+        ]
+        beside = np.concatenate(sides)
+        level = spectrum.power_w[at]
+        is_centred = level > 0.9 * spectrum.power_w[line].max()
+        if beside.size and is_centred and level > 1.25 * beside.max():
+            lines.append(line)
+    return lines
