@@ -1,0 +1,59 @@
+"""The report as one HTML page, which the PDF is printed from too."""
+
+import re
+from collections.abc import Sequence
+
+from jinja2 import Environment, Template, nodes
+
+from . import summary
+from .conformity import statements
+from .pages import environment
+from .record import Results
+from .sections import ModeSection
+
+REPORT_TEMPLATE = "report.html.j2"
+
+_LOGO = re.compile(r"data:image/(?:png|jpeg|svg\+xml);base64,[A-Za-z0-9+/]+=*")
+
+
+def usable_logo(results: Results) -> str | None:
+    """A record may come from anywhere, and its logo must not be an address to fetch."""
+    logo = results.lab.logo
+    return logo if logo and _LOGO.fullmatch(logo) else None
+
+
+def report_context(results: Results, sections: Sequence[ModeSection]) -> dict[str, object]:
+    return {
+        "results": results,
+        "title": summary.report_title(results),
+        "logo": usable_logo(results),
+        "headline": summary.headline(results),
+        "cautions": summary.cautions(results),
+        "requirements": summary.requirements_by_standard(results),
+        "statements": statements(results),
+        "sections": sections,
+    }
+
+
+def lab_template(sandbox: Environment, source: str) -> Template:
+    """A lab's blocks over the built-in report. Nothing outside a block is printed."""
+    tree = sandbox.parse(source)
+    own = [node for node in tree.body if not isinstance(node, nodes.Extends)]
+    tree.body = [nodes.Extends(nodes.Const(REPORT_TEMPLATE), lineno=1), *own]
+    tree.set_environment(sandbox)
+    return sandbox.from_string(tree)
+
+
+def report_page(results: Results, sections: Sequence[ModeSection]) -> tuple[str, list[str]]:
+    """The page, and what had to be left out of it."""
+    sandbox = environment()
+    context = report_context(results, sections)
+    problems = []
+    if results.lab.logo and not usable_logo(results):
+        problems.append("the logo was left out, as it is not an embedded PNG, JPEG or SVG picture")
+    if results.lab.template:
+        try:
+            return lab_template(sandbox, results.lab.template).render(context), problems
+        except Exception as error:  # A template can raise anything, and the report must survive.
+            problems.append(f"the lab's template failed, so the built-in one was used: {error}")
+    return sandbox.get_template(REPORT_TEMPLATE).render(context), problems

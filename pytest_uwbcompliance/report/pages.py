@@ -1,0 +1,108 @@
+"""The Jinja2 environment of every HTML page."""
+
+from datetime import datetime
+from importlib import resources
+from typing import Any
+
+from jinja2 import FunctionLoader, StrictUndefined
+from jinja2.exceptions import SecurityError
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+from markupsafe import Markup
+from pydantic import BaseModel
+
+from ..errors import choices
+from ..quantities import format_quantity
+from . import summary, wording
+from .fonts import FONT_SLOT, FONT_STACK
+
+_MISSING = Markup('<span class="missing">not supplied</span>')
+
+
+class _Sandbox(ImmutableSandboxedEnvironment):
+    """A lab's template travels in the record, so whoever redraws a report runs a stranger's."""
+
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        self._allow(obj, attribute)
+        return super().getattr(obj, attribute)
+
+    def getitem(self, obj: Any, argument: Any) -> Any:
+        self._allow(obj, argument)
+        return super().getitem(obj, argument)
+
+    def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
+        self._allow(obj, attr)
+        return super().is_safe_attribute(obj, attr, value)
+
+    @staticmethod
+    def _allow(obj: object, name: object) -> None:
+        # A model's methods can read files and unpickle, so only its fields are offered.
+        if isinstance(obj, BaseModel) and name not in (fields := type(obj).model_fields):
+            raise SecurityError(
+                f"{type(obj).__name__} has no field {name!r}. {choices(str(name), fields)}"
+            )
+
+
+def template_source(name: str) -> str | None:
+    folder = resources.files("pytest_uwbcompliance.report_templates")
+    shipped = {file.name: file for file in folder.iterdir() if file.name.endswith((".j2", ".css"))}
+    return shipped[name].read_text(encoding="utf-8") if name in shipped else None
+
+
+def environment() -> ImmutableSandboxedEnvironment:
+    sandbox = _Sandbox(
+        loader=FunctionLoader(template_source),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_finalize,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    del sandbox.globals["lipsum"]
+    sandbox.globals.update(FONT_SLOT=Markup(FONT_SLOT), FONT_STACK=Markup(FONT_STACK))
+    sandbox.filters.update(
+        check_title=wording.check_title,
+        requirement_title=wording.requirement_title,
+        verdict_word=wording.verdict_word,
+        value=wording.format_value,
+        limit=wording.format_limit,
+        margin=wording.format_margin,
+        frequency=wording.format_frequency,
+        mode_title=wording.mode_title,
+        mhz=wording.format_mhz,
+        db=wording.format_db,
+        headroom_advice=summary.headroom_advice,
+        calibration_expired=summary.calibration_expired,
+        run_marks=summary.run_marks,
+        tally=summary.tally,
+        quantity=format_quantity,
+        fixed=_fixed,
+        moment=_moment,
+        css_string=_css_string,
+    )
+    return sandbox
+
+
+def _finalize(value: object) -> object:
+    """Whatever the user left out is shown as missing, never as "None" or a blank."""
+    if value is None:
+        return _MISSING
+    return wording.printable(value) if type(value) is str else value
+
+
+def _fixed(value: float, decimals: int = 2) -> str:
+    return f"{value:z.{decimals}f}"
+
+
+def _moment(moment: datetime | None) -> str | None:
+    if moment is None:
+        return None
+    offset = f"{moment:%z}"
+    zone = {"": "", "+0000": " UTC"}.get(offset, f" UTC{offset[:3]}:{offset[3:5]}")
+    return f"{moment:%Y-%m-%d %H:%M:%S}{zone}"
+
+
+def _css_string(text: str) -> Markup:
+    """A quoted CSS string that can end neither itself nor the style element."""
+    plain = " ".join(wording.printable(text).split())
+    escaped = (c if c.isalnum() or c in " .-" else f"\\{ord(c):06x} " for c in plain)
+    return Markup(f'"{"".join(escaped)}"')

@@ -1,0 +1,54 @@
+"""Writing every report of a run, from its record alone."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..errors import InputError
+from .document import report_page
+from .exports import checks_csv, markdown_summary
+from .fonts import embed_fonts
+from .pdf import PdfError, print_to_pdf
+from .record import Results
+from .sections import mode_sections
+from .store import write_atomically
+
+
+@dataclass
+class Rendered:
+    files: list[Path] = field(default_factory=list)
+    #: What is missing from the files, or among them, and why. None of it touches the verdict.
+    problems: list[str] = field(default_factory=list)
+
+
+def write_reports(results: Results, folder: Path) -> Rendered:
+    """Write report.html, report.pdf, summary.md and checks.csv into `folder`.
+
+    Raises InputError if report.html cannot be written. Any other file that fails is a problem.
+    """
+    page, problems = report_page(results, mode_sections(results))
+    page, lacking = embed_fonts(page)
+    if lacking:
+        problems.append(
+            f"the report's font lacks {lacking[:12]!a}; check that the PDF shows these "
+            "characters, which need a font on this computer"
+        )
+    html = page.encode(errors="replace")
+    rendered = Rendered([write_atomically(folder / "report.html", html)], problems)
+
+    def keep(name: str, data: bytes) -> None:
+        try:
+            rendered.files.append(write_atomically(folder / name, data))
+        except InputError as error:
+            problems.append(str(error))
+
+    keep("summary.md", markdown_summary(results).encode())
+    # Excel takes a file without the byte order mark for the local code page.
+    keep("checks.csv", checks_csv(results).encode("utf-8-sig"))
+    try:
+        keep("report.pdf", print_to_pdf(html, results.finished))
+    except PdfError as error:
+        stale = "; the one in the folder is older" if (folder / "report.pdf").exists() else ""
+        problems.append(
+            f"report.pdf was not written ({error}){stale}; print report.html from a browser instead"
+        )
+    return rendered

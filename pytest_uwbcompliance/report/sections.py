@@ -1,0 +1,82 @@
+"""The report's section for each mode: its checks and its plots."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from .rbw import RbwRow, rbw_rows
+from .record import Check, Mode, Results
+from .summary import group
+from .wording import BAND_CHECKS, mode_title
+
+if TYPE_CHECKING:
+    from .chart import Plot, Plotter
+
+
+@dataclass
+class StandardSection:
+    """One mode against one standard's table."""
+
+    standard_id: str
+    band_checks: list[Check]
+    mean_basis: str | None = None
+    plots: dict[str, "Plot"] = field(default_factory=dict)
+
+
+@dataclass
+class ModeSection:
+    title: str
+    mode: Mode
+    #: All but the rows for single bands, which are in `standards`.
+    checks: list[Check]
+    standards: list[StandardSection] = field(default_factory=list)
+    rbw_rows: list[RbwRow] = field(default_factory=list)
+    plots: dict[str, "Plot"] = field(default_factory=dict)
+
+
+def mode_sections(results: Results) -> list[ModeSection]:
+    """A section for every mode, even one that only a check names."""
+    from .chart import plotter
+
+    checks = group(results.checks, lambda check: (check.mode, check.condition))
+    recorded = {(mode.name, mode.condition) for mode in results.modes}
+    named = [Mode(name=key[0], condition=key[1]) for key in checks if key not in recorded]
+    with plotter() as pen:
+        return [
+            _section(results, mode, checks.get((mode.name, mode.condition), []), pen)
+            for mode in [*results.modes, *named]
+        ]
+
+
+def _section(results: Results, mode: Mode, checks: list[Check], plotter: "Plotter") -> ModeSection:
+    from . import plots
+
+    def is_band(check: Check) -> bool:
+        return check.check in BAND_CHECKS and check.part is not None
+
+    section = ModeSection(
+        mode_title(mode.name, mode.condition), mode, [c for c in checks if not is_band(c)]
+    )
+    if mode.capture and (chart := plots.capture_chart(mode.capture)):
+        section.plots["capture"] = plotter.draw(chart)
+    levels = mode.levels
+    if levels:
+        section.plots["envelope"] = plotter.draw(plots.envelope_chart(levels, mode.capture, checks))
+        section.rbw_rows = rbw_rows(levels)
+        if section.rbw_rows:
+            section.plots["rbw"] = plotter.draw(plots.rbw_chart(levels, section.rbw_rows))
+
+    standards = {standard.id: standard for standard in results.standards}
+    judged_means = {mean.standard: mean for mean in mode.judged_means}
+    for name, own in group(checks, lambda check: check.standard).items():
+        judged = judged_means.get(name)
+        part = StandardSection(name, list(filter(is_band, own)), judged.basis if judged else None)
+        if levels and (standard := standards.get(name)):
+            mean = judged or levels
+            part.plots = {
+                "mask": plotter.draw(plots.mask_chart(levels, mean, standard, own)),
+                "emission": plotter.draw(plots.emission_chart(levels, mean, standard, own)),
+                "sweep": plotter.draw(plots.peak_sweep_chart(levels, standard, own)),
+            }
+        if part.plots or part.band_checks:
+            section.standards.append(part)
+    return section

@@ -1,0 +1,135 @@
+"""Where a run is kept, and how its record is written and read back."""
+
+import hashlib
+import json
+import os
+import re
+import unicodedata
+import uuid
+from contextlib import suppress
+from datetime import UTC, datetime
+from itertools import count
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from ..errors import InputError
+from ..textfile import decode_text, read_bytes
+from .record import SCHEMA_VERSION, Results
+
+RESULTS_NAME = "results.json"
+MAX_RESULTS_BYTES = 128 * 2**20
+
+_MAX_NAME_BYTES = 80
+_PLAIN = re.compile(r"\w(?:[\w .+()-]*[\w+()-])?")
+# Windows' devices, with any extension, and the campaign pages that lie beside the DUT folders.
+_RESERVED = re.compile(r"(?i)(?:con|prn|aux|nul|(?:com|lpt)[\d¹²³]) *(?:\..*)?|index.*\.html")
+_NUMBER_LIST = re.compile(r"\[\n(?: *(?:[-+.\deE]+|null),?\n)+ *\]")
+
+
+def safe_name(dut: str) -> str:
+    """The DUT's folder: its name if every system takes that, or else a likeness and a hash."""
+    plain = (
+        _PLAIN.fullmatch(dut)
+        and not _RESERVED.fullmatch(dut)
+        and unicodedata.is_normalized("NFC", dut)
+        and len(dut.encode()) <= _MAX_NAME_BYTES
+    )
+    return dut if plain else _hashed_name(dut)
+
+
+def _hashed_name(dut: str) -> str:
+    # No plain name holds a tilde, so the two kinds never meet.
+    likeness = re.sub(r"[^\w-]+", "_", dut)[:32].strip("_-") or "dut"
+    digest = hashlib.sha256(dut.encode(errors="surrogatepass")).hexdigest()
+    return f"{likeness}~{digest[:10]}"
+
+
+def new_run_folder(report_dir: Path, dut: str, started: datetime) -> Path:
+    """Create DIR/<dut>/<run>. Runs are named by their start in UTC, so they sort by time."""
+    stamp = time_stamp(started)
+    try:
+        report_dir.mkdir(parents=True, exist_ok=True)
+        parent = report_dir / _dut_folder_name(report_dir, dut)
+        parent.mkdir(exist_ok=True)
+        for number in count(1):
+            folder = parent / (stamp if number == 1 else f"{stamp}-{number:03d}")
+            try:
+                folder.mkdir()
+            except FileExistsError:
+                continue
+            break
+    except OSError as error:
+        raise InputError(
+            f"{error.filename}: cannot be made as a folder ({error.strerror}); "
+            "choose a report folder that can be written"
+        ) from None
+    return folder
+
+
+def _dut_folder_name(report_dir: Path, dut: str) -> str:
+    """Of two names that differ only in case, the later one gets a hash."""
+    name = safe_name(dut)
+    alike = {p.name for p in report_dir.iterdir() if p.name.casefold() == name.casefold()}
+    return _hashed_name(dut) if alike and name not in alike else name
+
+
+def time_stamp(moment: datetime) -> str:
+    return f"{moment.astimezone(UTC):%Y%m%dT%H%M%SZ}"
+
+
+def write_atomically(path: Path, data: bytes, *, durable: bool = False) -> Path:
+    """A reader finds the old file or the new one, never a part of either."""
+    draft = path.with_name(f".{uuid.uuid4().hex[:8]}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as file:
+            file.write(data)
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}); close any program that holds it, "
+            "or choose another folder"
+        ) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+    return path
+
+
+def write_results(results: Results, folder: Path) -> Path:
+    """Write `folder`/results.json as strict JSON, with each trace on one line."""
+    content = results.model_dump(mode="json", by_alias=True)
+    text = json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False)
+    text = _NUMBER_LIST.sub(lambda numbers: "".join(numbers[0].split()), text)
+    data = f"{text}\n".encode(errors="replace")
+    return write_atomically(folder / RESULTS_NAME, data, durable=True)
+
+
+def read_results(path: Path) -> Results:
+    """The record in `path`, or a refusal that says what is wrong with it."""
+    advice = f"give the {RESULTS_NAME} that a run wrote"
+    text = decode_text(read_bytes(path, MAX_RESULTS_BYTES))
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not JSON, or cut short ({error}); {advice}") from None
+    version = content.get("schema") if isinstance(content, dict) else None
+    if type(version) is not int:
+        raise InputError(f"{path}: not a results record, as it has no schema number; {advice}")
+    if version > SCHEMA_VERSION:
+        raise InputError(
+            f"{path}: the record has schema {version}, which is newer than this version reads "
+            f"(schema {SCHEMA_VERSION}); upgrade pytest-uwbcompliance"
+        )
+    try:
+        return Results.model_validate(content)
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = ".".join(str(step) for step in first["loc"])[:200]
+        if first["type"] == "extra_forbidden":
+            advice = "if a later version wrote it, upgrade pytest-uwbcompliance"
+        raise InputError(f"{path}: {key}: {first['msg']}; {advice}") from None

@@ -1,0 +1,186 @@
+"""The first page's answer: did it pass, by how much, and what binds."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import TypeVar
+
+from . import wording
+from .record import Check, Equipment, Headroom, Results
+
+_T = TypeVar("_T")
+_K = TypeVar("_K", bound=Hashable)
+
+_WORST_FIRST = ("fail", "invalid", "pass", "not_assessed")
+# Their parts are separate rules, in different units, so no one part can stand for the rest.
+_TIMING_CHECKS = ("ldc", "duty_cycle")
+
+
+def group(items: Iterable[_T], key: Callable[[_T], _K]) -> dict[_K, list[_T]]:
+    """Groups in the order in which each first appears."""
+    groups: dict[_K, list[_T]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return groups
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """One requirement of one standard, over all its modes, conditions and bands."""
+
+    title: str
+    checks: list[Check]
+
+    @property
+    def worst(self) -> Check:
+        return min(
+            self.checks,
+            key=lambda c: (_WORST_FIRST.index(c.verdict), inf if c.margin is None else c.margin),
+        )
+
+    @property
+    def verdict(self) -> str:
+        """A pass with gaps is "partly", so that it never reads as the whole requirement met."""
+        gaps = any(check.verdict == "not_assessed" for check in self.checks)
+        return "partly" if gaps and self.worst.verdict == "pass" else self.worst.verdict
+
+    @property
+    def word(self) -> str:
+        word = wording.verdict_word(self.worst)
+        return f"{word} IN PART" if self.verdict == "partly" else word
+
+    @property
+    def tally(self) -> str:
+        """The counts, where the checks do not all agree."""
+        return tally(self.checks) if len({check.verdict for check in self.checks}) > 1 else ""
+
+    @property
+    def where(self) -> str:
+        worst = self.worst
+        mode = wording.mode_title(worst.mode, worst.condition)
+        return f"{mode}, {worst.part}" if worst.part and not _own_row(worst) else mode
+
+
+def _own_row(check: Check) -> bool:
+    return check.check in _TIMING_CHECKS
+
+
+def requirements(checks: Iterable[Check]) -> list[Requirement]:
+    """The checks of one standard, gathered into one row for each requirement."""
+
+    def title(check: Check) -> str:
+        if _own_row(check):
+            return wording.check_title(check)
+        return wording.requirement_title(check.check)
+
+    return [Requirement(name, rows) for name, rows in group(checks, title).items()]
+
+
+def requirements_by_standard(results: Results) -> dict[str, list[Requirement]]:
+    by_standard = group(results.checks, lambda check: check.standard)
+    return {standard: requirements(checks) for standard, checks in by_standard.items()}
+
+
+def tally(checks: Sequence[Check]) -> str:
+    counts = Counter[str](check.verdict for check in checks)
+    return ", ".join(f"{counts[v]} {v.replace('_', ' ')}" for v in _WORST_FIRST if counts[v])
+
+
+def least_headroom(results: Results) -> Headroom | None:
+    """The worst case over standards, modes and conditions. Any gap makes it an upper bound."""
+    if not results.headroom:
+        return None
+    least = min(results.headroom, key=lambda headroom: headroom.db)
+    gaps = (
+        not results.complete
+        or any(headroom.upper_bound for headroom in results.headroom)
+        or any(check.verdict == "invalid" for check in results.checks)
+    )
+    return least.model_copy(update={"upper_bound": gaps})
+
+
+def headroom_advice(headroom: Headroom) -> str:
+    size = wording.format_db(headroom.db).lstrip("+-")
+    if headroom.db < 0:
+        return f"must fall by {'at least ' if headroom.upper_bound else ''}{size}"
+    return f"may rise by {'at most ' if headroom.upper_bound else ''}{size}"
+
+
+def report_title(results: Results) -> str:
+    return "Test report" if results.complete else "Partial test report"
+
+
+def run_marks(results: Results) -> list[str]:
+    """What a reader must know even from one loose page."""
+    marks = (
+        ("SIMULATED", results.simulated),
+        ("PARTIAL", not results.complete),
+        ("INVALID", results.verdict == "invalid"),
+    )
+    return [mark for mark, applies in marks if applies]
+
+
+def headline(results: Results) -> list[str]:
+    """The verdict in a few sentences, the most important first."""
+    failed = [check for check in results.checks if check.verdict == "fail"]
+    invalid = [check for check in results.checks if check.verdict == "invalid"]
+    sentences = []
+    if results.verdict == "invalid":
+        sentences.append("The measurement cannot be trusted, so this run shows no conformity.")
+    elif results.verdict == "pass":
+        scope = "" if results.complete else " in this partial run"
+        sentences.append(f"Every requirement that was assessed{scope} is met.")
+    if failed:
+        titles = dict.fromkeys(wording.requirement_title(check.check) for check in failed)
+        sentences.append(f"Not met: {'; '.join(titles)}.")
+    elif results.verdict == "fail":
+        gaps = results.strict and any(c.verdict == "not_assessed" for c in results.checks)
+        sentences.append(
+            "This strict run fails because some requirements were not assessed."
+            if gaps
+            else "The run failed, although no recorded check is outside its limit."
+        )
+    if invalid and invalid[0].reason:
+        mode = wording.mode_title(invalid[0].mode, invalid[0].condition)
+        sentences.append(f"Invalid in mode {mode}: {invalid[0].reason.rstrip('.')}.")
+    if least := least_headroom(results):
+        frequency = f" at {wording.format_frequency(least)}" if least.frequency_hz else ""
+        sentences.append(
+            f"The power {headroom_advice(least)}. Binding limit: {wording.check_title(least)}"
+            f"{frequency}, {least.standard}, "
+            f"mode {wording.mode_title(least.mode, least.condition)}."
+        )
+    return sentences
+
+
+def calibration_expired(equipment: Equipment, results: Results) -> bool:
+    """On the day of the test, not the day of drawing, so that a report never changes."""
+    due = equipment.calibration_due
+    return due is not None and due < results.finished.date()
+
+
+def cautions(results: Results) -> list[str]:
+    """What limits the trust that the verdict deserves."""
+    found = list(results.problems)
+    found += [
+        f"The calibration of {equipment.name} expired on {equipment.calibration_due}."
+        for equipment in results.equipment
+        if calibration_expired(equipment, results)
+    ]
+    unconfirmed = dict.fromkeys(
+        [standard.id for standard in results.standards if not standard.confirmed]
+        + [check.standard for check in results.checks if not check.limit_confirmed]
+    )
+    if unconfirmed:
+        found.append(
+            f"Unconfirmed limits (marked †) are used for {', '.join(unconfirmed)}: "
+            "compare them with the published text."
+        )
+    found += [
+        f"The peak in mode {wording.mode_title(mode.name, mode.condition)} was still rising in "
+        "the last acquisitions, so the true peak may be higher."
+        for mode in results.modes
+        if mode.levels and mode.levels.settled is False
+    ]
+    return found
