@@ -114,12 +114,15 @@ class HrpFrame:
         bits = self._header_bits() + coding.with_reed_solomon(coding.lsb_first(self.psdu, 8))
         slots, hop_bits = (8, 1) if self._is_bprf else (32, 3)
         scrambler = coding.scrambler(self._code)
+        # A burst of two chips is shorter than its hop number, which then reads ahead.
+        ahead = list(islice(scrambler, hop_bits))
         symbols = []
         for index, (position, polarity) in enumerate(coding.convolve(bits)):
             rate_kbps = self.phr_rate_kbps if index < _HEADER_SYMBOLS else self.data_rate_kbps
             symbol = np.zeros((slots, _CHIPS_PER_SYMBOL[rate_kbps] // slots), np.int8)
-            spreading = list(islice(scrambler, symbol.shape[1]))
-            hop = coding.from_lsb_first(spreading[:hop_bits])
+            hop = coding.from_lsb_first(ahead)
+            ahead += islice(scrambler, symbol.shape[1])
+            spreading, ahead = ahead[:-hop_bits], ahead[-hop_bits:]
             symbol[position * slots // 2 + hop] = [1 - 2 * (bit ^ polarity) for bit in spreading]
             symbols.append(symbol.ravel())
         return np.concatenate(symbols)

@@ -136,4 +136,4 @@ def _row_basis(carrier_cycles: int, sample_rate_hz: float) -> NDArray[np.float32
     times_chips = np.arange(max(1, int(_ROW_CHIPS / chips_per_sample))) * chips_per_sample
     phases = 2 * np.pi * np.outer(carrier_cycles + _HARMONICS / _SERIES_CHIPS, times_chips)
     basis = np.stack([np.cos(phases), -np.sin(phases)], axis=1) * weights[:, None, None]
-    return basis.reshape(-1, len(times_chips)).astype(np.float32)
+    return np.asarray(basis, np.float32).reshape(-1, len(times_chips))
