@@ -36,7 +36,7 @@ categories:
     relaxations:
       - {from: 8.5 GHz, to: 9 GHz, mean: -41.3, peak: 0, opens_range: true, needs: daa}
     declared:
-      - The device is mobile, or is fixed indoors.
+      - The device is mobile or is fixed indoors, and is not on an aircraft.
   LT2:
     source: Recalled from ECC/REC/(11)09. No text with these values was found.
     confirmed: false

@@ -86,7 +86,8 @@ categories:
       - {from: 8.5 GHz, to: 9 GHz,      mean: -65,   peak: -25}
       - {from: 9 GHz, to: 10.6 GHz,     mean: -65,   peak: -25}
       - {from: 10.6 GHz,                mean: -85,   peak: -45}
-    declared: []
+    declared:
+      - The sensor transmits only when it is near the material and aimed at it.
 declared:
   - The device is not a fixed outdoor installation, if it uses 6 to 8.5 GHz or relies on LDC or DAA.
 not_tested:

@@ -28,17 +28,17 @@ categories:
       Decision's annex.
     confirmed: true
     bands:
-      - {from: 0 Hz, to: 1.6 GHz,    mean: -90,   peak: -50}
-      - {from: 1.6 GHz, to: 2.7 GHz, mean: -85,   peak: -45}
-      - {from: 2.7 GHz, to: 3.1 GHz, mean: -70,   peak: -36}
-      - {from: 3.1 GHz, to: 3.4 GHz, mean: -70,   peak: -36}
-      - {from: 3.4 GHz, to: 3.8 GHz, mean: -80,   peak: -40}
-      - {from: 3.8 GHz, to: 4.8 GHz, mean: -70,   peak: -30}
-      - {from: 4.8 GHz, to: 6 GHz,   mean: -70,   peak: -30}
-      - {from: 6 GHz, to: 8.5 GHz,   mean: -41.3, peak: 0}
-      - {from: 8.5 GHz, to: 9 GHz,   mean: -65,   peak: -25}
-      - {from: 9 GHz, to: 10.6 GHz,  mean: -65,   peak: -25}
-      - {from: 10.6 GHz,             mean: -85,   peak: -45}
+      - {from: 0 Hz, to: 1.6 GHz,     mean: -90,   peak: -50}
+      - {from: 1.6 GHz, to: 2.7 GHz,  mean: -85,   peak: -45}
+      - {from: 2.7 GHz, to: 3.1 GHz,  mean: -70,   peak: -36}
+      - {from: 3.1 GHz, to: 3.4 GHz,  mean: -70,   peak: -36}
+      - {from: 3.4 GHz, to: 3.8 GHz,  mean: -80,   peak: -40}
+      - {from: 3.8 GHz, to: 4.2 GHz,  mean: -70,   peak: -30}
+      - {from: 4.2 GHz, to: 4.8 GHz,  mean: -70,   peak: -30}
+      - {from: 4.8 GHz, to: 6 GHz,    mean: -70,   peak: -30}
+      - {from: 6 GHz, to: 8.5 GHz,    mean: -41.3, peak: 0}
+      - {from: 8.5 GHz, to: 10.6 GHz, mean: -65,   peak: -25}
+      - {from: 10.6 GHz,              mean: -85,   peak: -45}
     permitted_ranges:
       - {from: 6 GHz, to: 8.5 GHz}
     duty_limits: &five-percent
