@@ -1,0 +1,109 @@
+"""Units and names as they appear in headers."""
+
+import re
+import unicodedata
+
+from ..errors import InputError
+from .refusals import damaged, not_analog
+
+_PREFIXES = {
+    **dict.fromkeys(("",), 1.0),
+    **dict.fromkeys(("m", "milli"), 1e-3),
+    **dict.fromkeys(("u", "μ", "micro"), 1e-6),
+    **dict.fromkeys(("n", "nano"), 1e-9),
+    **dict.fromkeys(("p", "pico"), 1e-12),
+    **dict.fromkeys(("f", "femto"), 1e-15),
+}
+SECONDS = {
+    p + s: f for p, f in _PREFIXES.items() for s in ("s", "sec", "secs", "second", "seconds")
+}
+VOLTS = {p + v: f for p, f in _PREFIXES.items() for v in ("v", "volt", "volts")} | {"kv": 1e3}
+HERTZ = {"hz": 1.0, "hertz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
+#: Units that say the numbers are not calibrated.
+COUNTS = {"count", "counts", "code", "codes", "lsb", "adc", "adu", "raw", "a.u.", "au"}
+INDICES = {"sample", "samples", "index", "sequence", "point", "points", "n", "no", "#", "idx"}
+_OTHER_UNIT = re.compile(r"db.{0,8}|[mμu]?(a|w|amps?|amperes?|watts?)|%|deg|degrees?|rad|vv|v2")
+_BRACKETED = re.compile(r"(.*?)\s*[(\[{<]\s*(?:in )?([^()\[\]]*?)\s*[)\]}>]")
+_SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|\s*[_/,\s-]\s*)([^_/,\s-]+)")
+_TIME_NAME = re.compile(r"t|x-?axis|(relative|elapsed|sample)?(time|zeit|temps|tiempo|tempo).*")
+
+
+def folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).strip().casefold()
+
+
+def key_of(name: str) -> str:
+    """A name without case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", folded(name))
+
+
+def is_unit(text: str) -> bool:
+    unit = folded(text)
+    known = unit in SECONDS or unit in VOLTS or unit in HERTZ or unit in COUNTS
+    return known or _OTHER_UNIT.fullmatch(unit) is not None
+
+
+def split_unit(title: str) -> tuple[str, str]:
+    """The name and unit in `Time (ns)`, `time_ns` or `U / mV`. The unit may be empty."""
+    title = title.strip()[:200]
+    if match := _BRACKETED.fullmatch(title):
+        return match[1], match[2]
+    match = _SUFFIXED.fullmatch(title)
+    # "Channel A" is not in amperes.
+    if match and folded(match[2]) not in ("a", "w"):
+        garbled = not match[2].isascii() and len(match[2]) <= 4 and match[2][-1] in "sV"
+        if garbled or is_unit(match[2]):
+            return match[1], match[2]
+    return title, ""
+
+
+def is_time_name(name: str) -> bool:
+    return _TIME_NAME.fullmatch(key_of(name)) is not None
+
+
+def seconds_per(unit: str) -> float:
+    """Of a horizontal unit; none at all means seconds."""
+    if not unit.strip():
+        return 1.0
+    if folded(unit) in HERTZ:
+        raise not_analog("a spectrum (FFT) trace")
+    if folded(unit) not in SECONDS:
+        raise InputError(
+            f"the horizontal unit {unit!r} is not a known unit of time; "
+            "save volts against time, in s, ms, us, ns or ps"
+        )
+    return SECONDS[folded(unit)]
+
+
+def volts_per(unit: str) -> float:
+    """Of the vertical unit in an instrument's header; none at all means volts."""
+    if folded(unit) in ("", "unknown"):
+        return 1.0
+    if folded(unit) not in VOLTS:
+        raise not_analog(f"a trace in {unit!r}")
+    return VOLTS[folded(unit)]
+
+
+def rate_of(interval_s: float) -> float:
+    if not 0 < interval_s < float("inf"):
+        raise damaged(f"it states a sample interval of {interval_s:g} s")
+    # The reciprocal of 25 ps should be 40e9 exactly.
+    return float(f"{1 / interval_s:.15g}")
+
+
+def stated_number(text: str, name: str) -> float:
+    """A finite number in a header, with a decimal point or comma."""
+    try:
+        value = float(text.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        value = float("nan")
+    if not abs(value) < float("inf"):
+        raise damaged(f"its {name} is {text[:40]!r}, not a number")
+    return value
+
+
+def stated_count(text: str, name: str) -> int:
+    value = stated_number(text, name)
+    if value < 0 or not value.is_integer():
+        raise damaged(f"its {name} is {text[:40]!r}, not a count")
+    return int(value)
