@@ -11,13 +11,20 @@ from jinja2.exceptions import SecurityError
 
 from ..errors import InputError, choices
 from ..textfile import read_bytes
-from .document import REPORT_TEMPLATE, lab_template, report_context
-from .pages import environment, template_source
+from .document import lab_template, report_context
+from .pages import environment
 from .record import Results
 
 MAX_LOGO_BYTES = 2 * 2**20
 MAX_LOGO_PIXELS = 25_000_000
 MAX_TEMPLATE_CHARACTERS = 2**20
+
+#: The blocks of report.html.j2 that a lab may override, in the order of the page.
+BLOCKS = (
+    *("style", "letterhead", "identity", "summary", "conformity", "headroom", "parties"),
+    *("method", "conditions", "equipment", "rf_path", "uncertainty", "limits", "modes"),
+    *("traceability", "annex", "signatures", "disclaimer"),
+)
 
 _SVG = "{http://www.w3.org/2000/svg}svg"
 
@@ -76,9 +83,9 @@ def check_template(source: str, path: Path) -> None:
     sandbox = environment()
     context = report_context(_empty_run(), [])
     try:
-        _check_blocks(source, path)
-        template = lab_template(sandbox, source)
         tree = sandbox.parse(source)
+        _check_blocks(tree, path)
+        template = lab_template(sandbox, source)
         names = meta.find_undeclared_variables(tree) - {"super", "self"} - _assigned(tree)
     except TemplateSyntaxError as error:
         raise InputError(
@@ -108,17 +115,13 @@ def _assigned(tree: nodes.Template) -> set[str]:
     return stored | {macro.name for macro in tree.find_all(nodes.Macro)}
 
 
-def _check_blocks(source: str, path: Path) -> None:
-    sandbox = environment()
-    built_in = sandbox.parse(template_source(REPORT_TEMPLATE) or "")
-    known = [block.name for block in built_in.find_all(nodes.Block)]
-    tree = sandbox.parse(source)
+def _check_blocks(tree: nodes.Template, path: Path) -> None:
     example = "{% block letterhead %}...{% endblock %}"
     for node in tree.body:
-        if isinstance(node, nodes.Block) and node.name not in known:
+        if isinstance(node, nodes.Block) and node.name not in BLOCKS:
             raise InputError(
                 f"{path}, line {node.lineno}: the report has no block {node.name!r}. "
-                f"{choices(node.name, known)}"
+                f"{choices(node.name, BLOCKS)}"
             )
         if isinstance(node, nodes.Output) and not all(
             isinstance(part, nodes.TemplateData) and part.data.isspace() for part in node.nodes

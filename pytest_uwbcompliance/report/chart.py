@@ -43,6 +43,7 @@ _SLANTED_LABELS_PT = 36
 
 # Ids and a style sheet that would clash once several charts share a page.
 _PAGE_WIDE = re.compile(r'(?<=<g) id="[^"]*"|<style.*?</style>', re.DOTALL)
+_ID_OR_REFERENCE = re.compile(r' id="|href="#|="url\(#')
 _FONT = re.compile(r'(<text style="[^"]*?)\'DejaVu Sans\'[^;"]*')
 
 Ticks = Sequence[tuple[float, str]]
@@ -79,6 +80,10 @@ class Plot:
     title: str
     svg: Markup
     key: list[tuple[Pen, str]]
+
+    def repeated(self, title: str) -> "Plot":
+        """A copy with ids of its own, for a second place on the same page."""
+        return Plot(title, Markup(_ID_OR_REFERENCE.sub(r"\g<0>again-", str(self.svg))), self.key)
 
 
 class Plotter:

@@ -20,7 +20,8 @@ class Entry:
 
     title: str
     parts: list[str]
-    modes: str
+    #: Empty where it holds in every mode.
+    modes: list[str]
     #: Given only where one reason holds for them all.
     reason: str | None
 
@@ -30,6 +31,7 @@ class Statement:
     standard_id: str
     standard: Standard | None
     sentence: str
+    modes: list[str]
     entries: dict[str, list[Entry]]
 
 
@@ -46,14 +48,15 @@ def statements(results: Results) -> list[Statement]:
 def _statement(
     results: Results, name: str, standard: Standard | None, checks: list[Check]
 ) -> Statement:
-    by_verdict = group(checks, lambda check: str(check.verdict))
+    by_name = group(checks, lambda check: check.check).values()
+    by_verdict = group((c for alike in by_name for c in alike), lambda check: str(check.verdict))
     all_modes = list(dict.fromkeys(_mode(check) for check in checks))
     entries = {
         heading: _entries(by_verdict[verdict], all_modes)
         for verdict, heading in _HEADINGS.items()
         if verdict in by_verdict
     }
-    return Statement(name, standard, _sentence(results, name, set(by_verdict)), entries)
+    return Statement(name, standard, _sentence(results, name, set(by_verdict)), all_modes, entries)
 
 
 def _sentence(results: Results, name: str, verdicts: set[str]) -> str:
@@ -79,12 +82,11 @@ def _entries(checks: list[Check], all_modes: list[str]) -> list[Entry]:
         by_part = group(rows, lambda check: check.part).values()
         for modes, parts in group(by_part, lambda p: tuple(dict.fromkeys(map(_mode, p)))).items():
             reasons = {check.reason for part in parts for check in part}
-            everywhere = len(modes) == len(all_modes) > 1
             entries.append(
                 Entry(
                     title,
                     [part[0].part for part in parts if part[0].part],
-                    "all modes tested" if everywhere else ", ".join(modes),
+                    list(modes) if len(modes) < len(all_modes) else [],
                     reasons.pop() if len(reasons) == 1 and rows[0].verdict != "pass" else None,
                 )
             )

@@ -4,22 +4,23 @@ import re
 from collections.abc import Sequence
 
 from jinja2 import Environment, Template, nodes
+from markupsafe import Markup
 
 from . import summary
 from .conformity import statements
 from .pages import environment
 from .record import Results
-from .sections import ModeSection
+from .sections import ModeSection, overview
 
 REPORT_TEMPLATE = "report.html.j2"
 
 _LOGO = re.compile(r"data:image/(?:png|jpeg|svg\+xml);base64,[A-Za-z0-9+/]+=*")
 
 
-def usable_logo(results: Results) -> str | None:
+def usable_logo(results: Results) -> Markup | None:
     """A record may come from anywhere, and its logo must not be an address to fetch."""
     logo = results.lab.logo
-    return logo if logo and _LOGO.fullmatch(logo) else None
+    return Markup(logo) if logo and _LOGO.fullmatch(logo) else None
 
 
 def report_context(results: Results, sections: Sequence[ModeSection]) -> dict[str, object]:
@@ -32,6 +33,7 @@ def report_context(results: Results, sections: Sequence[ModeSection]) -> dict[st
         "requirements": summary.requirements_by_standard(results),
         "statements": statements(results),
         "sections": sections,
+        "overview": overview(results, sections),
     }
 
 

@@ -62,9 +62,11 @@ def _undecided_and_failed(results: Results) -> list[str]:
     for statement in statements(results):
         for heading, entries in statement.entries.items():
             for entry in entries if heading != "Met" else ():
-                what = ", ".join([statement.standard_id, entry.title, *entry.parts])
+                parts = f" ({'; '.join(entry.parts)})" if entry.parts else ""
+                modes = f" in {', '.join(entry.modes)}" if entry.modes else ""
                 why = f": {entry.reason}" if entry.reason else ""
-                items.append(f"- **{heading}:** {_text(f'{what} ({entry.modes}){why}')}")
+                what = f"{statement.standard_id}, {entry.title}{parts}{modes}{why}"
+                items.append(f"- **{heading}:** {_text(what)}")
     for check in results.checks:
         if check.check == "drift" and check.verdict != "pass":
             mode = wording.mode_title(check.mode, check.condition)

@@ -1,5 +1,6 @@
 """The Jinja2 environment of every HTML page."""
 
+import re
 from datetime import datetime
 from importlib import resources
 from typing import Any
@@ -7,15 +8,17 @@ from typing import Any
 from jinja2 import FunctionLoader, StrictUndefined
 from jinja2.exceptions import SecurityError
 from jinja2.sandbox import ImmutableSandboxedEnvironment
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from pydantic import BaseModel
 
 from ..errors import choices
 from ..quantities import format_quantity
 from . import summary, wording
-from .fonts import FONT_SLOT, FONT_STACK
+from .fonts import FONT_SLOT, FONT_STACK, embed_fonts
 
 _MISSING = Markup('<span class="missing">not supplied</span>')
+# plutoprint's overflow-wrap splits ordinary words too, so only overlong ones get a place to break.
+_LONG_WORD = re.compile(r"([^\s-]{16})(?=[^\s-]{17})")
 
 
 class _Sandbox(ImmutableSandboxedEnvironment):
@@ -42,7 +45,7 @@ class _Sandbox(ImmutableSandboxedEnvironment):
             )
 
 
-def template_source(name: str) -> str | None:
+def _template_source(name: str) -> str | None:
     folder = resources.files("pytest_uwbcompliance.report_templates")
     shipped = {file.name: file for file in folder.iterdir() if file.name.endswith((".j2", ".css"))}
     return shipped[name].read_text(encoding="utf-8") if name in shipped else None
@@ -50,7 +53,7 @@ def template_source(name: str) -> str | None:
 
 def environment() -> ImmutableSandboxedEnvironment:
     sandbox = _Sandbox(
-        loader=FunctionLoader(template_source),
+        loader=FunctionLoader(_template_source),
         autoescape=True,
         undefined=StrictUndefined,
         finalize=_finalize,
@@ -58,7 +61,9 @@ def environment() -> ImmutableSandboxedEnvironment:
         lstrip_blocks=True,
     )
     del sandbox.globals["lipsum"]
-    sandbox.globals.update(FONT_SLOT=Markup(FONT_SLOT), FONT_STACK=Markup(FONT_STACK))
+    sandbox.globals.update(
+        MISSING=_MISSING, FONT_SLOT=Markup(FONT_SLOT), FONT_STACK=Markup(FONT_STACK)
+    )
     sandbox.filters.update(
         check_title=wording.check_title,
         requirement_title=wording.requirement_title,
@@ -76,17 +81,32 @@ def environment() -> ImmutableSandboxedEnvironment:
         tally=summary.tally,
         quantity=format_quantity,
         fixed=_fixed,
+        unbroken=_unbroken,
         moment=_moment,
         css_string=_css_string,
     )
     return sandbox
 
 
+def standalone_page(name: str, **context: object) -> bytes:
+    page, _ = embed_fonts(environment().get_template(name).render(context))
+    return page.encode(errors="replace")
+
+
 def _finalize(value: object) -> object:
     """Whatever the user left out is shown as missing, never as "None" or a blank."""
     if value is None:
         return _MISSING
-    return wording.printable(value) if type(value) is str else value
+    if type(value) is not str:
+        return value
+    # No NUL is left in printable text, so one can mark the breaks until the text is escaped.
+    marked = _LONG_WORD.sub("\\1\0", wording.printable(value))
+    return Markup("<wbr>").join(marked.split("\0"))
+
+
+def _unbroken(text: str) -> Markup:
+    """For an attribute, a title or a hash, where a break mark would be in the way."""
+    return escape(wording.printable(text))
 
 
 def _fixed(value: float, decimals: int = 2) -> str:

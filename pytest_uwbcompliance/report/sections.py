@@ -1,11 +1,12 @@
 """The report's section for each mode: its checks and its plots."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from .rbw import RbwRow, rbw_rows
 from .record import Check, Mode, Results
-from .summary import group
+from .summary import group, least_headroom
 from .wording import BAND_CHECKS, mode_title
 
 if TYPE_CHECKING:
@@ -40,11 +41,25 @@ def mode_sections(results: Results) -> list[ModeSection]:
     checks = group(results.checks, lambda check: (check.mode, check.condition))
     recorded = {(mode.name, mode.condition) for mode in results.modes}
     named = [Mode(name=key[0], condition=key[1]) for key in checks if key not in recorded]
-    with plotter() as pen:
+    with plotter() as drawing:
         return [
-            _section(results, mode, checks.get((mode.name, mode.condition), []), pen)
+            _section(results, mode, checks.get((mode.name, mode.condition), []), drawing)
             for mode in [*results.modes, *named]
         ]
+
+
+def overview(results: Results, sections: Sequence[ModeSection]) -> "Plot | None":
+    """The mask plot of the mode and standard with the least headroom, for the first page."""
+    least = least_headroom(results)
+    if least is None:
+        return None
+    for section in sections:
+        for part in section.standards:
+            case = (part.standard_id, section.mode.name, section.mode.condition)
+            if part.plots and case == (least.standard, least.mode, least.condition):
+                title = f"Mean power density of mode {section.title} against {least.standard}"
+                return part.plots["mask"].repeated(title)
+    return None
 
 
 def _section(results: Results, mode: Mode, checks: list[Check], plotter: "Plotter") -> ModeSection:

@@ -8,7 +8,6 @@ import unicodedata
 import uuid
 from contextlib import suppress
 from datetime import UTC, datetime
-from itertools import count
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -47,30 +46,35 @@ def _hashed_name(dut: str) -> str:
 
 def new_run_folder(report_dir: Path, dut: str, started: datetime) -> Path:
     """Create DIR/<dut>/<run>. Runs are named by their start in UTC, so they sort by time."""
-    stamp = time_stamp(started)
+    parent = report_dir / _dut_folder_name(report_dir, dut)
+    return claim_name(parent, time_stamp(started))
+
+
+def claim_name(parent: Path, stem: str, suffix: str = "") -> Path:
+    """Create a folder, or with a suffix an empty file, that no other process has."""
     try:
-        report_dir.mkdir(parents=True, exist_ok=True)
-        parent = report_dir / _dut_folder_name(report_dir, dut)
-        parent.mkdir(exist_ok=True)
-        for number in count(1):
-            folder = parent / (stamp if number == 1 else f"{stamp}-{number:03d}")
-            try:
-                folder.mkdir()
-            except FileExistsError:
-                continue
-            break
+        parent.mkdir(parents=True, exist_ok=True)
+        number = 1
+        while True:
+            path = parent / (f"{stem}-{number:03d}{suffix}" if number > 1 else f"{stem}{suffix}")
+            with suppress(FileExistsError):
+                if suffix:
+                    path.touch(exist_ok=False)
+                else:
+                    path.mkdir()
+                return path
+            number += 1
     except OSError as error:
         raise InputError(
-            f"{error.filename}: cannot be made as a folder ({error.strerror}); "
+            f"{parent}: cannot be used as a folder ({error.strerror}); "
             "choose a report folder that can be written"
         ) from None
-    return folder
 
 
 def _dut_folder_name(report_dir: Path, dut: str) -> str:
     """Of two names that differ only in case, the later one gets a hash."""
     name = safe_name(dut)
-    alike = {p.name for p in report_dir.iterdir() if p.name.casefold() == name.casefold()}
+    alike = {p.name for p in report_dir.glob("*") if p.name.casefold() == name.casefold()}
     return _hashed_name(dut) if alike and name not in alike else name
 
 
@@ -102,7 +106,9 @@ def write_atomically(path: Path, data: bytes, *, durable: bool = False) -> Path:
 
 def write_results(results: Results, folder: Path) -> Path:
     """Write `folder`/results.json as strict JSON, with each trace on one line."""
-    content = results.model_dump(mode="json", by_alias=True)
+    # The model refuses NaN only when it is built. One assigned later must not cost the record.
+    loose = json.dumps(results.model_dump(mode="json", by_alias=True))
+    content = json.loads(loose, parse_constant=lambda _: None)
     text = json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False)
     text = _NUMBER_LIST.sub(lambda numbers: "".join(numbers[0].split()), text)
     data = f"{text}\n".encode(errors="replace")

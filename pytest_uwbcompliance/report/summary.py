@@ -52,8 +52,9 @@ class Requirement:
 
     @property
     def tally(self) -> str:
-        """The counts, where the checks do not all agree."""
-        return tally(self.checks) if len({check.verdict for check in self.checks}) > 1 else ""
+        """The counts, where the worst case would hide that some checks decided nothing."""
+        others = {check.verdict for check in self.checks} - {self.worst.verdict, "pass"}
+        return tally(self.checks) if others else ""
 
     @property
     def where(self) -> str:

@@ -1,0 +1,96 @@
+import re
+
+import numpy as np
+import pytest
+
+from pytest_uwbcompliance.report import pens, plots
+from pytest_uwbcompliance.report import record as r
+from pytest_uwbcompliance.report.chart import Chart, Series, plotter
+from pytest_uwbcompliance.report.sections import mode_sections, overview
+from tests.report.samples import bare_record, check, full_record, measured_mode, standard
+
+
+def lines(chart, pen):
+    return [series for series in chart.series if series.pen == pen]
+
+
+def draw(y):
+    series = [Series(pens.TRACE, "", np.arange(len(y)), y)]
+    axes = {"x_label": "", "y_label": "", "x_range": (0, len(y)), "y_range": (0, 100)}
+    with plotter() as drawing:
+        return str(drawing.draw(Chart(title="", size_pt=(246, 130), series=series, **axes)).svg)
+
+
+@pytest.mark.parametrize("at", [0, 701, 1499])
+def test_a_peak_one_point_wide_is_drawn_to_its_height(at):
+    y = np.random.default_rng(1).uniform(10, 20, 1500)
+    y[at] = 90
+    [path] = re.findall(rf'<path d="([^"]+)"[^>]+stroke: {pens.TRACE.colour}', draw(y))
+    heights = [float(height) for height in re.findall(r"[ML] \S+ (\S+)", path)]
+    # The axes are 100 pt high and start 5 pt from the top.
+    assert min(heights) == pytest.approx(15, abs=0.12)
+
+
+def test_a_point_between_two_gaps_is_drawn():
+    assert re.findall(r'<use [^>]* y="([^"]+)"', draw([np.nan, 90, np.nan, 10, 10])) == ["15"]
+
+
+def test_the_mask_follows_the_table_over_the_whole_span():
+    levels = measured_mode().levels
+    chart = plots.mask_chart(levels, levels, standard(), [])
+    [limit] = lines(chart, pens.LIMIT)
+    assert chart.x_range == pytest.approx((0, 20), abs=0.02)
+    assert list(np.interp([1, 3.6, 7, 9, 19], limit.x, limit.y)) == [-90, -80, -41.3, -65, -85]
+    assert chart.y_range[0] < -90 < -41.3 < chart.y_range[1]
+
+
+def test_the_close_up_holds_the_emission_and_marks_what_fails():
+    levels = measured_mode(peak_dbm=20).levels
+    failed = check("mean_psd", -23, -41.3, frequency_hz=6.5e9)
+    chart = plots.emission_chart(levels, levels, standard(), [failed])
+    assert chart.x_range == pytest.approx((6.4896 - 0.53, 6.4896 + 0.53))
+    assert [edge.x[0] for edge in lines(chart, pens.EDGE)] == pytest.approx([6.2246, 6.7546])
+    assert [(mark.x, mark.y) for mark in lines(chart, pens.FAILED)] == [([6.5], [-23])]
+    assert chart.y_range[0] < -41.3 < -23 < chart.y_range[1]
+
+
+def test_the_envelope_shows_each_distinct_limit():
+    mode = measured_mode()
+    checks = [check(limit=0), check(limit=0, standard="B"), check(limit=-30, standard="C")]
+    chart = plots.envelope_chart(mode.levels, mode.capture, checks)
+    labels = [line.label for line in lines(chart, pens.LIMIT)]
+    assert labels == ["Limit 0.00 dBm (EN302065-2, B)", "Limit -30.00 dBm (C)"]
+
+
+def test_a_standard_with_its_own_mean_is_plotted_with_it():
+    record = full_record((-3,), standards=[standard(), standard("FCC")], points=50)
+    raised = r.Trace(start=0, step=1e9, values=[20.0] * 20)
+    record.modes[0].judged_means = [
+        r.JudgedMean(standard="FCC", basis="while on", spectrum_dbm=raised, noise_floor_dbm=raised)
+    ]
+    [section] = mode_sections(record)
+    assert [part.mean_basis for part in section.standards] == [None, "while on"]
+    assert [">20<" in part.plots["mask"].svg for part in section.standards] == [False, True]
+
+
+def test_the_first_page_shows_the_mode_that_binds():
+    record = full_record((-6, -2), points=50)
+    assert "mode ch9" in overview(record, mode_sections(record)).title
+
+
+@pytest.mark.parametrize("values", [[], [None, None], [-50.0], [-50.0, -50.0]])
+def test_traces_with_little_or_nothing_in_them_are_drawn(values):
+    record = full_record((-3,), points=20)
+    mode = record.modes[0]
+    for part in (mode.levels, mode.capture):
+        for name, content in part:
+            if isinstance(content, r.Trace):
+                setattr(part, name, r.Trace(start=0, step=content.step, values=values))
+    mode.levels.band_low_hz = mode.levels.band_high_hz = None
+    [section] = mode_sections(record)
+    assert len(section.plots) + len(section.standards[0].plots) == 6
+
+
+def test_a_mode_that_only_a_check_names_gets_a_section():
+    [section] = mode_sections(bare_record([check("drift", None, mode="gone")]))
+    assert (section.title, len(section.checks)) == ("gone", 1)
