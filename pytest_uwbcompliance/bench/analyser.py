@@ -22,7 +22,7 @@ _GAP_STEPS = 10
 _LOWEST_LEVEL_DBM = -200.0
 
 _RBW = re.compile(
-    r"(?<![/a-z])(?:rbw|res\.? ?bw|resolution ?b(?:and)?w(?:idth)?)[\s_(\[]*([kmg]?hz)?"
+    r"(?<![/a-z])(?:rbw|res\.? ?bw|resolution ?b(?:and)?w(?:idth)?|dbm in)[\s_(\[]*+([kmg]?hz)?"
     r"[\s)\],;:=|\"]*(\d(?:[\d.,]*\d)?(?:e[+-]?\d+)?)[\s,;|\"]*([kmg](?:hz)?\b|hz)?",
     re.I,
 )
@@ -51,6 +51,9 @@ def read_analyser_trace(
     detector = _setting(text, r"(?:trace )?detector(?: type| mode)?")
     if column is None and _folded(detector) == "autopeak":
         column = "2"  # the maximum; the third column is the minimum
+    x_unit = _setting(text, "(?:x|x.axis).?units?")
+    if x_unit and not x_unit.lower().endswith("hz"):
+        raise InputError(f"{path}: a trace in {x_unit[:20]}, not against frequency; export a sweep")
     table = table_from_text(text, frequency_unit, column)
     _check_length(text)
     _check_levels(text, table)

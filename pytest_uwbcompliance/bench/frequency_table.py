@@ -13,7 +13,8 @@ from ..quantities import format_quantity
 from .table_text import TableText, read_table_text
 
 _POWERS = {"hz": 0, "khz": 3, "mhz": 6, "ghz": 9}
-_UNIT = re.compile(r"(?<![a-z])([kmg]?hz)(?![a-z])", re.I)
+# Not after a number: "18 GHz cable" is a title.
+_UNIT = re.compile(r"(?<![a-z\d])(?<!\d )([kmg]?hz)(?![a-z])", re.I)
 _STATED_UNIT = re.compile(r"\W*(?:x|x.axis|freq|frequency).?units?\W+([kmg]?hz)\b", re.I)
 #: A table that ends outside these has its frequencies in another unit than it says.
 _HIGHEST_FREQUENCY_HZ = (1e6, 1e12)
@@ -113,7 +114,11 @@ def _names_frequency(heading: str) -> bool:
 
 def _value_column(text: TableText, numeric: list[int], column: str | None, wanted: str) -> int:
     if not numeric:
-        raise InputError(f"{text.path}: has one column of numbers; it needs frequencies and values")
+        row = text.rows[0]
+        raise InputError(
+            f"{text.path}, line {row.number}: {row.text.strip()[:60]!r} has one column of numbers; "
+            "give a frequency and a plain value, such as -1.5"
+        )
     names = {index: text.headings[index] or str(index + 1) for index in numeric}
     if column is not None:
         typed = " ".join(column.split()).casefold()

@@ -20,8 +20,8 @@ from ..yamlfile import RelativePath, Section
 from .frequency_table import FrequencyTable, read_csv_table
 from .touchstone import is_touchstone, read_s21_db
 
-#: A network analyser's noise and calibration can show a short cable with this much gain.
-MEASURED_LOSS_FLOOR_DB = -0.5
+#: A network analyser's noise and calibration can show a cable with this much gain at a few points.
+MEASURED_LOSS_FLOOR_DB = -1.0
 MAX_ANTENNA_GAIN_DBI = 30.0
 #: An antenna with less than this has over 25 dBi of gain in the 6 to 8.5 GHz band.
 MIN_CONSTANT_FACTOR_DB = 20.0

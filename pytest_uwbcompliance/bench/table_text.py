@@ -23,6 +23,11 @@ _CELL = re.compile(
     r"'?([+-]?(?:\d+(?:[.,'’ ]\d+)*[.,]?|[.,]\d+)(?:e[+-]?\d{1,3})?) ?([kmg]?hz|db\S*)?", re.I
 )
 _COULD_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+#: Not a spreadsheet's #REF! or #N/A.
+_COMMENT = re.compile(r'[\s"]*(#(?!#|N/A|[A-Z/0]+[!?])|##[^#]|[!%]|//)')
+#: What stands where a frequency was lost or mistyped.
+_SPOILT_NUMBER = re.compile(r"#.*|-?(nan|inf|infinity|n/a|null)|.*\d[\d.,]{2}.*", re.I)
+_UNIT_SETTING = re.compile(r"\W*\w[\w -]*units?\b", re.I)
 #: What an instrument writes between its settings and its data.
 _DATA_MARKER = re.compile(r"\W*(data|begin|values\W+\d+)\W*", re.I)
 
@@ -61,8 +66,7 @@ class TableText:
 
 def read_table_text(path: Path) -> TableText:
     texts = _read_lines(path)
-    sample = texts if len(texts) < 600 else texts[:300] + texts[-300:]
-    delimiter = max(_DELIMITERS, key=lambda d: sum(_is_data(_split(text, d)) for text in sample))
+    delimiter = _find_delimiter(texts if len(texts) < 600 else texts[:300] + texts[-300:])
     lines = [
         Line(number, text, _split(text, delimiter))
         for number, text in enumerate(texts, start=1)
@@ -76,6 +80,8 @@ def read_table_text(path: Path) -> TableText:
             f"{path}: no rows of numbers found; each line needs a frequency and then a value, "
             "under headings such as `Frequency (MHz),Loss (dB)`"
         )
+    while first > 1 and _is_spoilt(after_marker[first - 1]):
+        first -= 1
     rows, others = _separate(path, after_marker[first:])
     width = max(len(row.cells) for row in rows)
     above = after_marker[:first]
@@ -142,6 +148,15 @@ def _read_lines(path: Path) -> list[str]:
     return lines
 
 
+def _find_delimiter(sample: list[str]) -> str:
+    """The one that gives the most rows of numbers, or else the most rows that start with one."""
+    for test in (_is_data, _starts_data):
+        counts = [sum(test(_split(text, each)) for text in sample) for each in _DELIMITERS]
+        if any(counts):
+            return _DELIMITERS[counts.index(max(counts))]
+    return ","
+
+
 def _split(text: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         # A unit stays with what it follows: `6 GHz  Loss (dB)` is two cells.
@@ -164,14 +179,26 @@ def _is_data(cells: list[str]) -> bool:
     return _starts_data(cells) and sum(bool(_CELL.fullmatch(cell)) for cell in cells) > 1
 
 
+def _is_spoilt(line: Line) -> bool:
+    """Whether this is a row of data that lacks its frequency or its value."""
+    cells = list(filter(None, line.cells))
+    return (
+        not _COMMENT.match(line.text)
+        and any(map(_CELL.fullmatch, cells))
+        and bool(_SPOILT_NUMBER.fullmatch(cells[0]) or _CELL.fullmatch(cells[0]))
+    )
+
+
 def _separate(path: Path, lines: list[Line]) -> tuple[list[Line], list[Line]]:
     """The data, and the comments and footer. A spoilt row is data, so that it is reported."""
     rows: list[Line] = []
     others: list[Line] = []
     footer: Line | None = None
     for line in lines:
-        if line.text.lstrip(' \t"').startswith(("#", "!", "%", "//")):
+        if _COMMENT.match(line.text):
             others.append(line)
+        elif not footer and _is_spoilt(line):
+            rows.append(line)
         elif not _CELL.fullmatch(next(filter(None, line.cells), "")):
             footer = footer or line
             others.append(line)
@@ -191,9 +218,7 @@ def _take_headings(above: list[Line], delimiter: str, width: int) -> list[str]:
         cells = _split(above[index].text.lstrip("#!%/ "), delimiter)
         if delimiter == " " and len(cells) != width:
             cells = re.split(r"\s{2,}|(?<=[)\]])\s", above[index].text.strip("#!%/ "))
-        is_setting = any(map(_CELL.fullmatch, cells)) or re.search(
-            r"(?i)units?$", cells[0] if cells else ""
-        )
+        is_setting = any(map(_CELL.fullmatch, cells)) or _UNIT_SETTING.match(above[index].text)
         if len(cells) < 2 or is_setting:
             continue
         del above[index]
