@@ -25,8 +25,8 @@ default_category: generic
 categories:
   generic:
     source: Decision (EU) 2019/785, annex table 1. The UK's SI 2015/591 (regulation 6), the Dutch
-      BWBR0036378 (annex 12) and Norway's FOR-2012-01-19-77 (§ 31) agree. Confirmed in these laws,
-      not in the ETSI text.
+      BWBR0036378 (annex 12) and Norway's FOR-2012-01-19-77 (section 31) agree. Confirmed in these
+      laws, not in the ETSI text.
     confirmed: true
     bands:
       - {from: 0 Hz, to: 1.6 GHz,    mean: -90,   peak: -50}

@@ -18,8 +18,8 @@ default_category: LT1
 categories:
   LT1:
     source: Decision (EU) 2019/785, annex table 2. The UK's SI 2015/591 (regulation 10), the Dutch
-      BWBR0036378 (annex 12) and Norway's FOR-2012-01-19-77 (§ 31b) agree. Confirmed in these laws,
-      not in the ETSI text.
+      BWBR0036378 (annex 12) and Norway's FOR-2012-01-19-77 (section 31b) agree. Confirmed in these
+      laws, not in the ETSI text.
     confirmed: true
     bands:
       - {from: 0 Hz, to: 1.6 GHz,    mean: -90,   peak: -50}
@@ -54,7 +54,8 @@ categories:
     relaxations:
       - {from: 3.1 GHz, to: 3.4 GHz, mean: -41.3, peak: 0, opens_range: true, needs: daa}
     duty_limits:
-      - {ranges: [{from: 3.1 GHz, to: 4.8 GHz}], max_on: 25 ms, max_per_second: 5 %, confirmed: false}
+      - {ranges: [{from: 3.1 GHz, to: 4.8 GHz}],
+         max_on: 25 ms, max_per_second: 5 %, confirmed: false}
     declared:
       - The site is licensed, in a country that offers LT2.
       - A fixed outdoor terminal keeps to -47.3 dBm/MHz in 4.2 to 4.4 GHz from 30 degrees above

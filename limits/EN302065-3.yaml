@@ -31,7 +31,8 @@ default_category: vehicle
 categories:
   vehicle:
     source: The UK's SI 2015/591 (regulation 14), the Dutch BWBR0036378 (annex 12) and Norway's
-      FOR-2012-01-19-77 (§ 31a), which agree. Confirmed in these national laws, not in the ETSI text.
+      FOR-2012-01-19-77 (section 31a), which agree. Confirmed in these national laws, not in the
+      ETSI text.
     confirmed: true
     bands: &vehicle-bands
       - {from: 0 Hz, to: 1.6 GHz,    mean: -90,   peak: -50}
@@ -55,7 +56,7 @@ categories:
     declared:
       - The device is installed in a road or rail vehicle.
   vehicle-access:
-    source: Norway's FOR-2012-01-19-77 (§ 31a). Confirmed in this one national law, not in the
+    source: Norway's FOR-2012-01-19-77 (section 31a). Confirmed in this one national law, not in the
       ETSI text (EN 302 065-3-1).
     confirmed: true
     bands: *vehicle-bands

@@ -26,8 +26,8 @@ mitigations:
 default_category: non-contact  # the stricter of the two
 categories:
   contact: &contact
-    source: Norway's FOR-2012-01-19-77 (§§ 34a and 34b). Confirmed in this one national law, not in
-      the ETSI text.
+    source: Norway's FOR-2012-01-19-77 (sections 34a and 34b). Confirmed in this one national law,
+      not in the ETSI text.
     confirmed: true
     bands:
       - {from: 0 Hz, to: 1.73 GHz,      mean: -85,   peak: -45}

@@ -21,8 +21,8 @@ mitigations:
 default_category: aircraft
 categories:
   aircraft:
-    source: Norway's FOR-2012-01-19-77 (§ 35a) and the Dutch BWBR0036378 (annex 12), which agree.
-      Confirmed in these national laws, not in the ETSI text.
+    source: Norway's FOR-2012-01-19-77 (section 35a) and the Dutch BWBR0036378 (annex 12), which
+      agree. Confirmed in these national laws, not in the ETSI text.
     confirmed: true
     bands:
       - {from: 0 Hz, to: 1.6 GHz,        mean: -90,   peak: -50}

@@ -24,7 +24,7 @@ mitigations:
 default_category: fixed-outdoor  # the stricter of the two
 categories:
   fixed-outdoor:
-    source: Norway's FOR-2012-01-19-77 (§ 31c). Confirmed in this one national law, not in the
+    source: Norway's FOR-2012-01-19-77 (section 31c). Confirmed in this one national law, not in the
       Decision's annex.
     confirmed: true
     bands:
@@ -53,7 +53,7 @@ categories:
       - The source's prose points to the generic limits outside 6 to 8.5 GHz, but its table offers
         neither LDC nor DAA. The stricter reading is used.
   enhanced-indoor:
-    source: Norway's FOR-2012-01-19-77 (§ 31d). Confirmed in this one national law, not in the
+    source: Norway's FOR-2012-01-19-77 (section 31d). Confirmed in this one national law, not in the
       Decision's annex.
     confirmed: true
     bands:
