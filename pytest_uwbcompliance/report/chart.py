@@ -39,7 +39,7 @@ _RC: dict[Any, Any] = {
 }
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 _LEFT_PT, _RIGHT_PT, _BOTTOM_PT, _TOP_PT = 38, 10, 25, 5
-_SLANTED_LABELS_PT = 36
+_SLANTED_PT_PER_CHARACTER = 2.8
 
 # Ids and a style sheet that would clash once several charts share a page.
 _PAGE_WIDE = re.compile(r'(?<=<g) id="[^"]*"|<style.*?</style>', re.DOTALL)
@@ -112,7 +112,8 @@ class Plotter:
     def _lay_out(self, chart: Chart) -> None:
         axes = self._axes
         width, height = chart.size_pt
-        bottom = _BOTTOM_PT + (_SLANTED_LABELS_PT if chart.slanted_ticks else 0)
+        slanted = [label for _, label in chart.x_ticks or () if chart.slanted_ticks]
+        bottom = _BOTTOM_PT + _SLANTED_PT_PER_CHARACTER * max(map(len, slanted), default=0)
         inner_width, inner_height = width - _LEFT_PT - _RIGHT_PT, height - bottom - _TOP_PT
         self._figure.set_size_inches(width / 72, height / 72)
         axes.set_position(

@@ -1,6 +1,7 @@
 """The Jinja2 environment of every HTML page."""
 
 import re
+from collections.abc import Iterable
 from datetime import datetime
 from importlib import resources
 from typing import Any
@@ -15,6 +16,7 @@ from ..errors import choices
 from ..quantities import format_quantity
 from . import summary, wording
 from .fonts import FONT_SLOT, FONT_STACK, embed_fonts
+from .record import Check
 
 _MISSING = Markup('<span class="missing">not supplied</span>')
 # plutoprint's overflow-wrap splits ordinary words too, so only overlong ones get a place to break.
@@ -81,6 +83,7 @@ def environment() -> ImmutableSandboxedEnvironment:
         tally=summary.tally,
         quantity=format_quantity,
         fixed=_fixed,
+        grouped=_grouped,
         unbroken=_unbroken,
         moment=_moment,
         css_string=_css_string,
@@ -107,6 +110,11 @@ def _finalize(value: object) -> object:
 def _unbroken(text: str) -> Markup:
     """For an attribute, a title or a hash, where a break mark would be in the way."""
     return escape(wording.printable(text))
+
+
+def _grouped(checks: Iterable[Check], field: str) -> list[tuple[object, list[Check]]]:
+    """Unlike Jinja2's groupby, this keeps the order of the run."""
+    return list(summary.group(checks, lambda check: dict(check)[field]).items())
 
 
 def _fixed(value: float, decimals: int = 2) -> str:

@@ -1,39 +1,45 @@
 """The charts of one mode, from its stored traces."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import pens
+from .axes import (
+    DEPTH_DB,
+    GHZ,
+    Points,
+    Span,
+    extent,
+    known_frequencies,
+    level_range,
+    points,
+    unit_of_time,
+    within,
+)
 from .chart import Chart, Series
 from .rbw import RbwRow
-from .record import Capture, Check, JudgedMean, Levels, Standard, Trace
+from .record import Capture, Check, JudgedMean, Levels, Standard
 from .summary import group
 from .wording import format_limit, format_mhz
 
-_Points = tuple[NDArray[np.float64], NDArray[np.float64]]
-_Span = tuple[float, float]
-
 _HALF_PT, _FULL_PT = (246, 138), (500, 158)
-_GHZ = 1e9
-_DEPTH_DB = 90
 _MEAN_AXIS, _PEAK_AXIS = "Mean e.i.r.p. (dBm/MHz)", "Peak e.i.r.p. (dBm)"
 
 
 def capture_chart(capture: Capture) -> Chart | None:
     if not (capture.min_v and capture.max_v):
         return None
-    time_unit, seconds = _time_unit(capture.max_v)
-    (x, high), (_, low) = _points(capture.max_v, seconds), _points(capture.min_v)
+    time_unit, seconds = unit_of_time(capture.max_v)
+    (x, high), (_, low) = points(capture.max_v, seconds), points(capture.min_v)
     if len(low) != len(high):
         return None
-    bottom, top = _extent(low, high, capture.rails_v or ())
+    bottom, top = extent(low, high, capture.rails_v or ())
     volt_unit, volts = ("V", 1.0) if max(top, -bottom) >= 1 else ("mV", 1e-3)
     series = [Series(pens.SAMPLES, "Range of the samples", x, high / volts, low / volts)]
     series += [
-        Series(pens.RAIL, "Clipping level", _extent(x), [rail_v / volts] * 2)
+        Series(pens.RAIL, "Clipping level", extent(x), [rail_v / volts] * 2)
         for rail_v in capture.rails_v or ()
     ]
     room = 0.06 * (top - bottom)
@@ -42,17 +48,17 @@ def capture_chart(capture: Capture) -> Chart | None:
         size_pt=_HALF_PT,
         x_label=_time_axis(time_unit, capture),
         y_label=f"Voltage ({volt_unit})",
-        x_range=_extent(x),
+        x_range=extent(x),
         y_range=((bottom - room) / volts, (top + room) / volts),
         series=series,
     )
 
 
 def envelope_chart(levels: Levels, capture: Capture | None, checks: Sequence[Check]) -> Chart:
-    time_unit, seconds = _time_unit(levels.envelope_dbm)
-    x, y = _points(levels.envelope_dbm, seconds)
+    time_unit, seconds = unit_of_time(levels.envelope_dbm)
+    x, y = points(levels.envelope_dbm, seconds)
     peak_at = levels.peak_time_s / seconds
-    start, end = _extent(x, [peak_at])
+    start, end = extent(x, [peak_at])
     x_range = (start - 0.02 * (end - start), end + 0.02 * (end - start))
     limits = group((c for c in checks if c.check == "peak_power"), lambda check: check.limit)
     limits_dbm = [limit for limit in limits if limit is not None]
@@ -69,7 +75,7 @@ def envelope_chart(levels: Levels, capture: Capture | None, checks: Sequence[Che
         x_label=_time_axis(time_unit, capture),
         y_label="E.i.r.p. (dBm)",
         x_range=x_range,
-        y_range=_level_range(y, [levels.peak_dbm, *limits_dbm], depth_db=60),
+        y_range=level_range(y, [levels.peak_dbm, *limits_dbm], depth_db=60),
         series=series,
     )
 
@@ -84,14 +90,14 @@ def rbw_chart(levels: Levels, rows: Sequence[RbwRow]) -> Chart:
     if analyser:
         at = [math.log10(point.x / 1e6) for point in analyser]
         series.append(Series(pens.ANALYSER_POINTS, "Analyser", at, [p.y for p in analyser]))
-    low, high = _extent(*(np.asarray(line.x) for line in series), [0, math.log10(50)])
+    low, high = extent(*(np.asarray(line.x) for line in series), [0, math.log10(50)])
     return Chart(
         title="Peak at fM against resolution bandwidth",
         size_pt=_HALF_PT,
         x_label="RBW (MHz)",
         y_label=_PEAK_AXIS,
         x_range=(low - 0.08, high + 0.08),
-        y_range=_level_range([], np.concatenate([np.asarray(line.y) for line in series])),
+        y_range=level_range([], np.concatenate([np.asarray(line.y) for line in series])),
         x_ticks=[(math.log10(mhz), f"{mhz:g}") for mhz in (0.1, 0.3, 1, 2, 3, 5, 10, 20, 50)],
         series=series,
     )
@@ -103,28 +109,34 @@ def mask_chart(
     """The whole span that was measured, against the mask."""
     analyser = levels.analyser_spectrum_dbm
     traces = [mean.spectrum_dbm, *([analyser] if analyser else [])]
-    span = _extent(*(_known_frequencies(trace) for trace in traces))
+    span = extent(*(known_frequencies(trace) for trace in traces))
     title = "Mean power density against the mask"
-    return _spectrum_chart(title, _FULL_PT, span, _DEPTH_DB, levels, mean, standard, checks)
+    return _spectrum_chart(title, _FULL_PT, span, DEPTH_DB, levels, mean, standard, checks)
 
 
 def emission_chart(
     levels: Levels, mean: Levels | JudgedMean, standard: Standard, checks: Sequence[Check]
 ) -> Chart:
     """The emission, with half its width to spare on either side."""
-    low, high = _extent(_band_edges(levels), [levels.fm_hz / _GHZ])
-    room = max((high - low) / 2, 0.1, 5 * mean.spectrum_dbm.step / _GHZ)
+    low, high = extent(_band_edges(levels), [levels.fm_hz / GHZ])
+    room = max((high - low) / 2, 0.1, 5 * mean.spectrum_dbm.step / GHZ)
     span = (max(low - room, 0), high + room)
     title = "The emission, close up"
     return _spectrum_chart(title, _HALF_PT, span, 35, levels, mean, standard, checks, mask=False)
 
 
 def peak_sweep_chart(levels: Levels, standard: Standard, checks: Sequence[Check]) -> Chart:
-    x, y = _points(levels.peak_sweep_dbm, _GHZ)
-    span = _extent(x[np.isfinite(y)], [levels.fm_hz / _GHZ])
-    noise = _points(levels.peak_noise_dbm, _GHZ)
+    x, y = points(levels.peak_sweep_dbm, GHZ)
+    span = extent(x[np.isfinite(y)], [levels.fm_hz / GHZ])
+    noise = points(levels.peak_noise_dbm, GHZ)
     limit = _limit_line(standard, span, "peak_dbm")
-    y_range = _level_range(np.append(y, noise[1]), np.append(limit[1], levels.peak_dbm))
+    # A standard may put fM elsewhere than the mean does.
+    judged = (c for c in checks if c.check == "peak_power")
+    fm_hz, peak_dbm = next(
+        ((c.frequency_hz, c.value) for c in judged if c.frequency_hz and c.value is not None),
+        (levels.fm_hz, levels.peak_dbm),
+    )
+    y_range = level_range(np.append(y, noise[1]), np.append(limit[1], peak_dbm))
     return Chart(
         title="Peak power in 50 MHz across frequency",
         size_pt=_HALF_PT,
@@ -136,7 +148,7 @@ def peak_sweep_chart(levels: Levels, standard: Standard, checks: Sequence[Check]
             Series(pens.NOISE, "Reach of noise", *noise, fill_to=y_range[0]),
             Series(pens.TRACE, "Peak", x, y),
             Series(pens.LIMIT, "Limit", *limit),
-            Series(pens.HIGHEST, "At fM", [levels.fm_hz / _GHZ], [levels.peak_dbm]),
+            Series(pens.HIGHEST, "At fM", [fm_hz / GHZ], [peak_dbm]),
             *_failures(checks, ("peak_power", "peak_across_frequency"), span),
         ],
     )
@@ -144,8 +156,8 @@ def peak_sweep_chart(levels: Levels, standard: Standard, checks: Sequence[Check]
 
 def _spectrum_chart(
     title: str,
-    size_pt: _Span,
-    span: _Span,
+    size_pt: Span,
+    span: Span,
     depth_db: float,
     levels: Levels,
     mean: Levels | JudgedMean,
@@ -154,15 +166,15 @@ def _spectrum_chart(
     *,
     mask: bool = True,
 ) -> Chart:
-    x, y = _within(_points(mean.spectrum_dbm, _GHZ), span)
-    noise = _within(_points(mean.noise_floor_dbm, _GHZ), span)
+    x, y = within(points(mean.spectrum_dbm, GHZ), span)
+    noise = within(points(mean.noise_floor_dbm, GHZ), span)
     limit = _limit_line(standard, span, "mean_dbm_per_mhz")
     traces = [Series(pens.TRACE, "Mean density", x, y)]
     if levels.analyser_spectrum_dbm:
-        analyser = _within(_points(levels.analyser_spectrum_dbm, _GHZ), span)
+        analyser = within(points(levels.analyser_spectrum_dbm, GHZ), span)
         traces.append(Series(pens.ANALYSER, "Analyser", *analyser))
     shown = np.concatenate([noise[1], *(np.asarray(trace.y) for trace in traces)])
-    y_range = _level_range(shown, limit[1] if mask else [_extent(limit[1], y)[1]], depth_db)
+    y_range = level_range(shown, limit[1] if mask else [extent(limit[1], y)[1]], depth_db)
     series = [
         Series(pens.NOISE, "Noise floor", *noise, fill_to=y_range[0]),
         *traces,
@@ -171,12 +183,12 @@ def _spectrum_chart(
     series += [Series(pens.EDGE, "-10 dB points", [at] * 2, y_range) for at in _band_edges(levels)]
     bar_at = y_range[1] - 0.015 * (y_range[1] - y_range[0])
     series += [
-        Series(pens.PERMITTED, "Permitted range", [low / _GHZ, high / _GHZ], [bar_at] * 2)
+        Series(pens.PERMITTED, "Permitted range", [low / GHZ, high / GHZ], [bar_at] * 2)
         for low, high in standard.permitted_ranges_hz
-        if low / _GHZ < span[1] and high / _GHZ > span[0]
+        if low / GHZ < span[1] and high / GHZ > span[0]
     ]
-    fm_ghz = levels.fm_hz / _GHZ
-    near_fm = y[(np.abs(x - fm_ghz) <= mean.spectrum_dbm.step / _GHZ) & np.isfinite(y)]
+    fm_ghz = levels.fm_hz / GHZ
+    near_fm = y[(np.abs(x - fm_ghz) <= mean.spectrum_dbm.step / GHZ) & np.isfinite(y)]
     if near_fm.size:
         series.append(
             Series(pens.HIGHEST, f"fM {format_mhz(levels.fm_hz)}", [fm_ghz], [near_fm.max()])
@@ -192,12 +204,12 @@ def _spectrum_chart(
     )
 
 
-def _failures(checks: Sequence[Check], names: Sequence[str], span: _Span) -> list[Series]:
+def _failures(checks: Sequence[Check], names: Sequence[str], span: Span) -> list[Series]:
     return [
-        Series(pens.FAILED, "Fails", [check.frequency_hz / _GHZ], [check.value])
+        Series(pens.FAILED, "Fails", [check.frequency_hz / GHZ], [check.value])
         for check in checks
         if check.check in names and check.verdict == "fail" and check.value is not None
-        if check.frequency_hz is not None and span[0] <= check.frequency_hz / _GHZ <= span[1]
+        if check.frequency_hz is not None and span[0] <= check.frequency_hz / GHZ <= span[1]
     ]
 
 
@@ -206,12 +218,12 @@ def _limit_label(checks: Sequence[Check], name_standards: bool) -> str:
     return f"Limit {format_limit(checks[0])}" + (f" ({standards})" if name_standards else "")
 
 
-def _limit_line(standard: Standard, span: _Span, level: str) -> _Points:
+def _limit_line(standard: Standard, span: Span, level: str) -> Points:
     """A staircase over `span`, with a gap where the table sets no limit."""
     x, y = [], []
     for band in standard.bands:
-        low = max(band.low_hz / _GHZ, span[0])
-        high = span[1] if band.high_hz is None else min(band.high_hz / _GHZ, span[1])
+        low = max(band.low_hz / GHZ, span[0])
+        high = span[1] if band.high_hz is None else min(band.high_hz / GHZ, span[1])
         if low < high:
             x += [low, high]
             y += [getattr(band, level)] * 2
@@ -219,47 +231,7 @@ def _limit_line(standard: Standard, span: _Span, level: str) -> _Points:
 
 
 def _band_edges(levels: Levels) -> list[float]:
-    return [hz / _GHZ for hz in (levels.band_low_hz, levels.band_high_hz) if hz is not None]
-
-
-def _points(trace: Trace, x_unit: float = 1.0) -> _Points:
-    y = np.array(trace.values, dtype=float)
-    return (trace.start + trace.step * np.arange(y.size, dtype=float)) / x_unit, y
-
-
-def _known_frequencies(trace: Trace) -> NDArray[np.float64]:
-    x, y = _points(trace, _GHZ)
-    return x[np.isfinite(y)]
-
-
-def _within(points: _Points, span: _Span) -> _Points:
-    """The points in `span`, and one beyond each end so that the line reaches the frame."""
-    first, last = np.searchsorted(points[0], span)
-    keep = slice(max(first - 1, 0), last + 1)
-    return points[0][keep], points[1][keep]
-
-
-def _extent(*groups: Iterable[float]) -> _Span:
-    values = np.concatenate([np.fromiter(values, dtype=float) for values in groups])
-    values = values[np.isfinite(values)]
-    return (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
-
-
-def _level_range(
-    trace_db: Iterable[float], must_show_db: Iterable[float], depth_db: float = _DEPTH_DB
-) -> _Span:
-    """All of `must_show_db`, and the trace from its top down to `depth_db` under that."""
-    known = [level for level in trace_db if math.isfinite(level)]
-    visible = [max(known), max(min(known), max(known) - depth_db)] if known else []
-    low, high = _extent(visible, must_show_db)
-    room = max(0.08 * (high - low), 2)
-    return low - room, high + room
-
-
-def _time_unit(trace: Trace) -> tuple[str, float]:
-    duration_s = trace.step * len(trace.values)
-    units = (("s", 1.0), ("ms", 1e-3), ("µs", 1e-6))
-    return next((unit for unit in units if duration_s >= 2 * unit[1]), ("ns", 1e-9))
+    return [hz / GHZ for hz in (levels.band_low_hz, levels.band_high_hz) if hz is not None]
 
 
 def _time_axis(unit: str, capture: Capture | None) -> str:

@@ -57,6 +57,13 @@ class Requirement:
         return tally(self.checks) if others else ""
 
     @property
+    def explanation(self) -> str | None:
+        """Why it fails or is undecided, which the figures alone may not show."""
+        worst = self.worst
+        many_gaps = worst.verdict == "not_assessed" and worst.part is not None
+        return None if worst.verdict in ("pass", "invalid") or many_gaps else worst.reason
+
+    @property
     def where(self) -> str:
         worst = self.worst
         mode = wording.mode_title(worst.mode, worst.condition)
@@ -145,10 +152,15 @@ def headline(results: Results) -> list[str]:
     if invalid and invalid[0].reason:
         mode = wording.mode_title(invalid[0].mode, invalid[0].condition)
         sentences.append(f"Invalid in mode {mode}: {invalid[0].reason.rstrip('.')}.")
-    if least := least_headroom(results):
+    least = least_headroom(results)
+    # An invalid run can show that the power is too high, but not that there is room.
+    if least and (least.db < 0 or results.verdict != "invalid"):
+        subject = (
+            "By the level limits alone, the power" if failed and least.db >= 0 else "The power"
+        )
         frequency = f" at {wording.format_frequency(least)}" if least.frequency_hz else ""
         sentences.append(
-            f"The power {headroom_advice(least)}. Binding limit: {wording.check_title(least)}"
+            f"{subject} {headroom_advice(least)}. Binding limit: {wording.check_title(least)}"
             f"{frequency}, {least.standard}, "
             f"mode {wording.mode_title(least.mode, least.condition)}."
         )

@@ -44,6 +44,16 @@ def test_headroom_never_promises_more_than_was_measured(fields, advice):
     assert advice in summary.headline(bare_record([check()], **fields))[-1]
 
 
+def test_room_to_rise_is_not_offered_as_a_way_out_of_another_failure():
+    outside = check("bandwidth", verdict="fail", reason="It lies outside 6 to 8.5 GHz.")
+    record = bare_record([check(), outside], headroom=[headroom(3)])
+    first_page = text_without_plots(record).split("2 Statement")[0]
+    assert "By the level limits alone, the power may rise" in first_page
+    assert outside.reason in first_page
+    record.verdict = "invalid"
+    assert "may rise" not in " ".join(summary.headline(record))
+
+
 def test_a_requirement_shows_its_worst_check_and_admits_its_gaps():
     bands = [
         check("emission_mask", -50, -41.3, part="a"),
@@ -154,7 +164,8 @@ def test_the_decision_rule_is_stated(name, words):
         "Peak, envelope -3.00 dBm Peak, sampled -3.34 dBm (-0.34 dB)",
         # -17.74 dBm in 3 MHz, and 20 log(50/3) = 24.44 dB.
         "3 MHz -17.74 dBm 6.70 dBm 9.70 dB",
-        "0 to 1.6 GHz - (-69.00 dBm/MHz) -90.00 dBm/MHz - NOT ASSESSED",
+        "0 to 1.6 GHz - (-69.00 dBm/MHz) -90.00 dBm/MHz - NOT ASSESSED 1",
+        "NOT ASSESSED 1 the limit lies under the scope's noise",
         f"uwb-bench.yaml {'b7' * 32}",
         f"EN302065-2.yaml {'5e' * 32}",
         f"the samples as stored {'c4' * 32}",
