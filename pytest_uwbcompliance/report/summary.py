@@ -140,8 +140,7 @@ def headline(results: Results) -> list[str]:
         scope = "" if results.complete else " in this partial run"
         sentences.append(f"Every requirement that was assessed{scope} is met.")
     if failed:
-        titles = dict.fromkeys(wording.requirement_title(check.check) for check in failed)
-        sentences.append(f"Not met: {'; '.join(titles)}.")
+        sentences.append(_not_met(failed))
     elif results.verdict == "fail":
         gaps = results.strict and any(c.verdict == "not_assessed" for c in results.checks)
         sentences.append(
@@ -165,6 +164,18 @@ def headline(results: Results) -> list[str]:
             f"mode {wording.mode_title(least.mode, least.condition)}."
         )
     return sentences
+
+
+def _not_met(failed: Sequence[Check]) -> str:
+    """What fails and for which standards. Standards that fail alike share a sentence."""
+    by_standard = group(failed, lambda check: check.standard)
+
+    def titles(standard: str) -> str:
+        names = (wording.requirement_title(check.check) for check in by_standard[standard])
+        return "; ".join(dict.fromkeys(names))
+
+    alike = group(by_standard, titles)
+    return " ".join(f"Not met: {what} ({', '.join(where)})." for what, where in alike.items())
 
 
 def calibration_expired(equipment: Equipment, results: Results) -> bool:

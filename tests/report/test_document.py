@@ -44,6 +44,11 @@ def test_headroom_never_promises_more_than_was_measured(fields, advice):
     assert advice in summary.headline(bare_record([check()], **fields))[-1]
 
 
+def test_the_headline_names_only_the_standards_that_fail():
+    checks = [check(value=1, standard=name) for name in "AB"] + [check(standard="C")]
+    assert summary.headline(bare_record(checks)) == ["Not met: Peak power (A, B)."]
+
+
 def test_room_to_rise_is_not_offered_as_a_way_out_of_another_failure():
     outside = check("bandwidth", verdict="fail", reason="It lies outside 6 to 8.5 GHz.")
     record = bare_record([check(), outside], headroom=[headroom(3)])
