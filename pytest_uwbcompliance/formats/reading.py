@@ -8,7 +8,21 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..waveform import Waveform
-from . import hdf5, kept, matlab5, numpy_files, raw_iq, text
+from . import (
+    hdf5,
+    kept,
+    keysight_bin,
+    lecroy_trc,
+    matlab5,
+    numpy_files,
+    raw_iq,
+    rs_iqtar,
+    rs_pair,
+    sigmf,
+    tek_isf,
+    tek_wfm,
+    text,
+)
 from .options import apply_options, check_options
 from .protocol import HEAD_BYTES, Reader
 
@@ -20,6 +34,13 @@ _BUILT_IN: tuple[Reader, ...] = (
     numpy_files,
     hdf5,
     matlab5,
+    tek_wfm,
+    tek_isf,
+    keysight_bin,
+    lecroy_trc,
+    sigmf,
+    rs_iqtar,
+    rs_pair,
     raw_iq,
     text,
 )
@@ -84,7 +105,7 @@ def _reader_for(path: Path) -> Reader:
         if reader.matches(path, head):
             return reader
     # Raw samples can start with any bytes at all.
-    if not raw_iq.matches(path, head):
+    if not (raw_iq.matches(path, head) or sigmf.matches(path, head)):
         for signature, advice in _KNOWN_BUT_UNREADABLE.items():
             if head.startswith(signature):
                 raise InputError(advice)

@@ -1,36 +1,26 @@
 """CSV and other text tables: an instrument's export, or columns that someone saved."""
 
 import re
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
 from . import units
 from .channel_names import distinct, pick_channel
 from .mapped import check_segment_count
 from .protocol import Recording
-from .refusals import damaged, not_analog, peak_detect, truncated
+from .refusals import damaged, not_analog, truncated
 from .sources import HOLE_LEVEL, IqPair, Samples
-from .text_header import Header, read_header, side_columns
+from .text_header import Header, read_header
 from .text_layout import Layout, find_layout
-from .text_lines import looks_like_text, number_in
+from .text_lines import looks_like_text
 from .text_rows import Floats, RowReader
+from .text_traces import Trace, find_traces, is_index
 from .time_axis import Timing, timing_of
-from .units import folded, key_of
-
-_IQ_TITLES = {("i", "q"), ("re", "im"), ("real", "imag"), ("real", "imaginary")}
-
-
-@dataclass(frozen=True)
-class _Trace:
-    name: str
-    #: The column of times or of sample numbers.
-    axis: int | None
-    #: One column, or I and Q.
-    values: tuple[int, ...]
+from .units import folded
 
 
 def matches(path: Path, head: bytes) -> bool:
@@ -39,35 +29,35 @@ def matches(path: Path, head: bytes) -> bool:
 
 def read(path: Path, channel: str | None) -> Recording:
     layout = find_layout(path)
-    traces = _traces(layout)
+    traces = find_traces(layout)
     unnamed = len(traces) == 1 and not traces[0].name
     names = distinct([trace.name or str(number) for number, trace in enumerate(traces, 1)])
     index = 0 if unnamed else pick_channel(names, channel)
     trace = traces[index]
-    header = read_header(layout, trace.values[0])
+    header = read_header(layout, trace.header_cell)
     unit = _vertical_unit(layout, trace, header)
-    axis_name, axis_unit = ("", "") if trace.axis is None else layout.titles[trace.axis]
-    is_index = trace.axis is not None and _is_index(layout, trace.axis)
-    unit_s = units.seconds_per("" if is_index else axis_unit or header.horizontal_unit)
+    axis_name, axis_unit = layout.titles[trace.axes[0]] if trace.axes else ("", "")
+    has_times = bool(trace.axes) and not is_index(layout, trace.axes[0])
+    unit_s = units.seconds_per((axis_unit if has_times else "") or header.horizontal_unit)
 
     # An InfiniiVision leaves the cells empty where the screen is wider than the record.
     is_infiniivision = axis_name == "x-axis"
     rows = RowReader(
-        layout,
-        trace.values if trace.axis is None else (trace.axis, *trace.values),
-        has_axis=trace.axis is not None,
-        blank_ends=is_infiniivision,
+        layout, trace.axes + trace.values, has_axis=bool(trace.axes), blank_ends=is_infiniivision
     )
     columns = [_in_segments(column, header) for column in rows.read(path)]
+    axes, columns = columns[: len(trace.axes)], columns[len(trace.axes) :]
     timing = None if header.interval_s is None else Timing(units.rate_of(header.interval_s))
-    if is_index:
-        timing_of(columns.pop(0))
-    elif trace.axis is not None:
-        timing = timing_of(columns.pop(0), unit_s, header.interval_s)
+    if has_times:
+        timing = timing_of(_stacked(axes), unit_s, header.interval_s)
+    elif axes:
+        timing_of(_stacked(axes))  # Sample numbers give no rate, but they do show a gap.
     for column in columns:
-        holes_to_nan(column)
+        _holes_to_nan(column)
 
-    samples = _samples(columns, header)
+    samples: Samples = IqPair(columns[0], columns[1]) if trace.is_iq else _samples(columns, header)
+    segments = samples.shape[0] if len(samples.shape) == 2 else 1
+    times = header.segment_times_s
     notes = timing.notes if timing else ()
     if rows.blank_rows:
         notes += (f"{rows.blank_rows} rows at the ends of the record hold no value.",)
@@ -85,84 +75,16 @@ def read(path: Path, channel: str | None) -> Recording:
         scale=units.VOLTS.get(folded(unit)),
         presumed_volts=folded(unit) not in units.COUNTS and not _are_codes(columns[0]),
         center_frequency=header.center_frequency if samples.dtype.kind == "c" else None,
-        segment_times_s=header.segment_times_s,
+        segment_times_s=times[:segments] if 1 < segments <= len(times) else None,
         origin=origin,
     )
 
 
-def holes_to_nan(values: Floats) -> None:
+def _holes_to_nan(values: Floats) -> None:
     values[np.isfinite(values) & ((values > HOLE_LEVEL) | (values < -HOLE_LEVEL))] = np.nan
 
 
-def _traces(layout: Layout) -> list[_Trace]:
-    if layout.has_side_header:
-        return [_Trace(name, axis, (column,)) for name, axis, column in side_columns(layout)]
-    titles = layout.titles
-    if key_of(titles[0][0]).startswith("freq") or folded(titles[0][1]) in units.HERTZ:
-        raise not_analog("a spectrum or another table against frequency")
-    filled = [c for c in range(layout.width) if any(any(row[c : c + 1]) for row in layout.preview)]
-    times = [
-        column
-        for column in filled
-        if units.is_time_name(titles[column][0]) or folded(titles[column][1]) in units.SECONDS
-    ]
-    axes = times
-    if len(filled) > 1 and filled[0] not in times:
-        if _is_index(layout, filled[0]):
-            axes = times or filled[:1]
-            filled = filled[1:]
-        elif not times and _rises(layout, filled[0]):
-            axes = filled[:1]
-
-    traces: list[_Trace] = []
-    for column in filled:
-        name, unit = titles[column]
-        if column in axes or "peakdetect" in key_of(name):
-            continue
-        if unit and not units.is_unit(unit) and unit.isascii():
-            name = f"{name} ({unit})"
-        axis = max((axis for axis in axes if axis < column), default=axes[0] if axes else None)
-        if traces and (key_of(traces[-1].name), key_of(name)) in _IQ_TITLES:
-            traces[-1] = _Trace("IQ", axis, (*traces[-1].values, column))
-        else:
-            traces.append(_Trace(name, axis, (column,)))
-    if not traces and any("peakdetect" in key_of(name) for name, _ in titles):
-        raise peak_detect()
-    if not traces:
-        raise InputError("it holds times but no samples; save a column of volts beside them")
-    # A title such as "Ampl" or "volts" names the quantity, not a channel.
-    if len(traces) == 1 and not re.search(r"\d", traces[0].name):
-        return [replace(traces[0], name="")]
-    return traces
-
-
-def _preview(layout: Layout, column: int) -> list[float]:
-    numbers = (number_in(row[column]) for row in layout.preview if column < len(row))
-    return [number for number in numbers if number is not None]
-
-
-def _rises(layout: Layout, column: int) -> bool:
-    """Whether a column that no title calls time is time all the same."""
-    name, unit = layout.titles[column]
-    if folded(unit) in units.VOLTS or key_of(name) in {pair[0] for pair in _IQ_TITLES}:
-        return False
-    steps = [after >= before for before, after in pairwise(_preview(layout, column))]
-    return sum(steps) >= 0.9 * len(steps)
-
-
-def _is_index(layout: Layout, column: int) -> bool:
-    name, unit = layout.titles[column]
-    if folded(unit) in units.INDICES:
-        return True
-    if unit or units.is_time_name(name) or layout.has_side_header:
-        return False
-    numbers = _preview(layout, column)
-    counts = len(numbers) > 1 and numbers[0] in (0, 1) and numbers[1] == numbers[0] + 1
-    whole = all(number.is_integer() for number in numbers)
-    return whole and (counts or folded(name) in units.INDICES) and _rises(layout, column)
-
-
-def _vertical_unit(layout: Layout, trace: _Trace, header: Header) -> str:
+def _vertical_unit(layout: Layout, trace: Trace, header: Header) -> str:
     """The trace's unit if it has one, once it is known to be volts or counts."""
     name, unit = layout.titles[trace.values[0]]
     if len({folded(layout.titles[column][1]) for column in trace.values}) > 1:
@@ -192,11 +114,13 @@ def _in_segments(column: Floats, header: Header) -> Floats:
     return column.reshape(header.segments, -1)
 
 
-def _samples(columns: list[Floats], header: Header) -> Samples:
-    if len(columns) == 2:
-        return IqPair(columns[0], columns[1])
+def _stacked(columns: list[Floats]) -> Floats:
+    return columns[0] if len(columns) == 1 else np.vstack(columns)
+
+
+def _samples(columns: list[Floats], header: Header) -> Floats | NDArray[np.complex128]:
     if not header.alternates_iq:
-        return columns[0]
+        return _stacked(columns)
     if columns[0].shape[-1] % 2:
         raise damaged("its last I value has no Q value")
     return columns[0].view(np.complex128)

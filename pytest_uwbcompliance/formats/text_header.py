@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..quantities import parse_quantity
 from ..waveform import Origin
 from .refusals import damaged, not_analog, peak_detect
-from .text_layout import SIDE_COLUMNS, SIDE_PERIOD, Layout
+from .text_layout import SIDE_COLUMNS, Layout
 from .text_lines import number_in, split_cells
 from .units import HERTZ, SECONDS, folded, key_of, split_unit, stated_count, stated_number
 
@@ -23,7 +23,7 @@ class Header:
     #: Of one segment.
     points: int | None
     segments: int
-    segment_times_s: tuple[float, ...] | None
+    segment_times_s: tuple[float, ...]
     horizontal_unit: str
     vertical_unit: str
     #: Rows alternate between I and Q.
@@ -56,6 +56,9 @@ class _Settings:
             # A unit may follow its number, in a cell of its own.
             if len(row) == 3 and folded(row[2]) in SECONDS | HERTZ and number_in(row[1]):
                 value, unit = row[1], row[2]
+            # Infiniium has two lines called Units: the horizontal, then the vertical.
+            if key_of(name) == "units" and "xinc" in self._values:
+                name = "YUnits" if "yinc" in self._values else "XUnits"
             self._values.setdefault(key_of(name), (value, unit))
             self._values.setdefault(key_of(row[0]), (value, unit))
 
@@ -75,12 +78,9 @@ class _Settings:
         return parse_quantity(f"{text} {stated_unit}", unit)
 
 
-def side_columns(layout: Layout) -> list[tuple[str, int, int]]:
-    """The name, time column and value column of each trace in an old Tektronix file."""
-    return [
-        (_Settings(layout, column).text("source"), column - 1, column)
-        for column in range(SIDE_COLUMNS + 1, layout.width, SIDE_PERIOD)
-    ]
+def side_source(layout: Layout, column: int) -> str:
+    """The name of the trace in this column of an old Tektronix file."""
+    return _Settings(layout, column).text("source")
 
 
 def read_header(layout: Layout, column: int) -> Header:
@@ -114,6 +114,8 @@ def read_header(layout: Layout, column: int) -> Header:
             segments, points = stated_count(row[1], row[0]), stated_count(row[3], row[2])
         elif len(row) >= 3 and re.fullmatch(r"#\d+", row[0]):
             times.append(number_in(row[-1]))
+        elif row and row[0].startswith("Time Since Seg"):
+            times = [number_in(cell) for cell in row[1:]]
     known_times = tuple(time for time in times if time is not None)
 
     kind = folded(settings.text("type", "acquisitionmode"))
@@ -127,7 +129,7 @@ def read_header(layout: Layout, column: int) -> Header:
         interval_s=interval,
         points=points,
         segments=max(segments, 1),
-        segment_times_s=known_times if len(known_times) == segments > 1 else None,
+        segment_times_s=known_times if len(known_times) == len(times) else (),
         horizontal_unit=settings.text("horizontalunits", "xunits"),
         vertical_unit=settings.text("verticalunits", "yunits") or ("V" if vendor else ""),
         alternates_iq=bool(settings.text("iqcenterfrequency")),
