@@ -17,9 +17,11 @@ OVERSAMPLING = 3
 LOOK_S = 10e-6
 #: The range, over the peak that ranging saw.
 HEADROOM = 1.2
-#: Trigger levels as parts of the crest: low to catch a frame's start, high to pick the strongest.
+#: The trigger level over the crest, low enough to catch the start of a frame.
 EARLY_TRIGGER = 0.3
-SELECTIVE_TRIGGER = 0.8
+#: One shot must come this near to the crest that ranging saw, and to any level that clipped.
+STRONG_OF_CREST = 0.8
+STRONG_OF_CLIP = 0.9
 MOST_SAMPLES = 4_000_000_000
 
 
@@ -130,20 +132,21 @@ def _labelled(shot: Waveform, scope: Scope, config: ScopeConfig) -> Waveform:
 
 def _take_shots(ranger: Ranger, count: int, seen: Extent) -> ShotStack:
     """Unclipped shots, of which at least one is about as strong as anything seen before."""
-    stack, step, trigger = ShotStack(count), 1.4, EARLY_TRIGGER
+    stack, step, is_selective = ShotStack(count), 1.4, False
     while True:
-        shot = ranger.shoot(seen.level_v(trigger))
-        extent = Extent.of(shot)
-        if extent.clipped:
+        strong_v = max(seen.level_v(STRONG_OF_CREST), STRONG_OF_CLIP * ranger.clipped_at_v)
+        if stack.is_full:
+            if is_selective or stack.highest_v >= strong_v:
+                return stack
+            # Frames differ in strength, and every shot fell on a weak one.
+            stack, is_selective = ShotStack(count), True
+        if is_selective:
+            shot = ranger.shoot_again(strong_v)
+        else:
+            shot = ranger.shoot(seen.level_v(EARLY_TRIGGER))
+        if (extent := Extent.of(shot)).clipped:
             # To drop this shot alone would be to drop the worst one.
-            seen = max(seen, extent, key=lambda each: each.highest_v)
-            ranger.widen(step)
+            ranger.widen(extent, step)
             stack, step = ShotStack(count), 2.0
-            continue
-        stack.add(shot, extent)
-        if not stack.is_full:
-            continue
-        if trigger == SELECTIVE_TRIGGER or stack.highest_v >= seen.level_v(SELECTIVE_TRIGGER):
-            return stack
-        # Frames differ in strength, and every shot fell on a weak one.
-        stack, trigger = ShotStack(count), SELECTIVE_TRIGGER
+        else:
+            stack.add(shot, extent)

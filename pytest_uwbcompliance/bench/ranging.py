@@ -1,5 +1,6 @@
 """Finding a signal and its size with short records, before any long transfer."""
 
+import math
 import time
 from dataclasses import dataclass
 
@@ -65,6 +66,8 @@ class Ranger:
         self._timeout_s = timeout_s
         self._brief_s = min(BRIEF_WAIT_S, timeout_s / 4)
         self.range_v = 0.0
+        #: The highest voltage in any record that clipped. The signal went at least this far.
+        self.clipped_at_v = -math.inf
 
     def cover(self, peak_v: float) -> None:
         """Take the tightest range that holds `peak_v`, whichever way the scope rounds."""
@@ -73,8 +76,9 @@ class Ranger:
             if self.range_v >= 0.98 * peak_v:
                 return
 
-    def widen(self, factor: float) -> None:
-        """Leave a range that clipped."""
+    def widen(self, clipped: Extent, factor: float) -> None:
+        """Leave the range on which a record clipped."""
+        self.clipped_at_v = max(self.clipped_at_v, clipped.highest_v)
         clipped_v = self.range_v
         # Some scopes ignore a request beyond their widest range, so a smaller step follows.
         for step in (factor, 1.2):
@@ -93,8 +97,8 @@ class Ranger:
             return shot
         if trigger_v is None:
             raise ScopeError(
-                f"no signal can be captured: {self._input} did not acquire within "
-                f"{format_quantity(self._timeout_s, 's')}, even with no trigger to wait for. Let "
+                f"no signal on {self._input}: no trigger within "
+                f"{format_quantity(self._timeout_s, 's')}, even when left to run free. Let "
                 "any calibration on the scope end, or raise scope.timeout"
             )
         raise InvalidMeasurement(
@@ -103,25 +107,34 @@ class Ranger:
             "cable and scope.channel; amplify a weak signal; raise scope.timeout for rare frames"
         )
 
+    def shoot_again(self, trigger_v: float) -> Waveform:
+        """A shot at a level that the signal has reached before."""
+        if (shot := self._scope.capture(trigger_v, self._timeout_s)) is not None:
+            return shot
+        raise InvalidMeasurement(
+            f"no signal as strong as before on {self._input}: it passed "
+            f"{format_quantity(trigger_v, 'V', 2)} once, but not again within "
+            f"{format_quantity(self._timeout_s, 's')}. Make the DUT repeat its strongest frame, "
+            "shield the set-up from other transmitters, or raise scope.timeout"
+        )
+
     def find(self) -> Extent:
         """The extent of the strongest signal at the input."""
         deadline = time.monotonic() + self._timeout_s
-        seen, trigger_v = self._free_run(USUAL_RANGE_V)
-        if trigger_v is None:
-            return self._climb(seen)
-        shot = self._scope.capture(trigger_v, self._brief_s)
-        if shot is None:
-            seen, trigger_v = self._free_run(FINE_RANGE_V)
+        for range_v in (USUAL_RANGE_V, FINE_RANGE_V):
+            seen, trigger_v = self._free_run(range_v)
             if trigger_v is None:
                 return self._climb(seen)
-            shot = self.shoot(trigger_v, max(deadline - time.monotonic(), self._brief_s))
-        seen = self._unclipped(shot, trigger_v)
-        if not self._stands_out(seen):
-            raise InvalidMeasurement(
-                f"no signal on {self._input}: it triggered, but the record holds only noise. "
-                "Check that the DUT transmits, the cable and scope.channel"
-            )
-        return self._climb(seen)
+            if range_v == USUAL_RANGE_V:
+                shot = self._scope.capture(trigger_v, self._brief_s)
+            else:
+                shot = self.shoot(trigger_v, max(deadline - time.monotonic(), self._brief_s))
+            if shot is not None and self._stands_out(seen := self._unclipped(shot, trigger_v)):
+                return self._climb(seen)
+        raise InvalidMeasurement(
+            f"no signal on {self._input}: it triggered, but the record holds only noise. "
+            "Check that the DUT transmits, the cable and scope.channel"
+        )
 
     def _free_run(self, range_v: float) -> tuple[Extent, float | None]:
         """An untriggered look and, if that shows only noise, a trigger level just clear of it."""
@@ -129,7 +142,7 @@ class Ranger:
         shot = self.shoot(None)
         while (seen := Extent.of(shot)).clipped:
             # The next look may fall between frames; the trigger then finds them again.
-            self.widen(3)
+            self.widen(seen, 3)
             shot = self.shoot(None)
         if self._stands_out(seen):
             return seen, None
@@ -144,8 +157,8 @@ class Ranger:
         while (seen := Extent.of(shot)).clipped:
             # The level rises with the range, since the noise does.
             trigger_v = max(trigger_v, seen.highest_v / 2)
-            self.widen(3)
-            shot = self.shoot(trigger_v)
+            self.widen(seen, 3)
+            shot = self.shoot_again(trigger_v)
         return seen
 
     def _climb(self, seen: Extent) -> Extent:

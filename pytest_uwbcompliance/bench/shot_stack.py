@@ -3,8 +3,10 @@
 import math
 import time
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import ScopeError
 from ..waveform import Waveform
@@ -17,6 +19,8 @@ class ShotStack:
     def __init__(self, count: int) -> None:
         self._count = count
         self._taken = 0
+        self._length = 0
+        self._rows: NDArray[Any] = np.empty((0, 0))
         self._times_s: list[float] = []
         self.highest_v = -math.inf
 

@@ -1,5 +1,6 @@
 """What acquisition needs from an oscilloscope."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -39,6 +40,11 @@ class Request:
     def pretrigger_s(self) -> float:
         """The quiet time to keep before the trigger."""
         return min(0.05 * self.duration_s, 2e-6)
+
+    @property
+    def pretrigger_percent(self) -> int:
+        """The same, for a scope that takes whole percent of the record."""
+        return math.ceil(round(100 * self.pretrigger_s / self.duration_s, 6))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,9 +14,7 @@ from numpy.typing import NDArray
 
 from .signal import Signal
 
-#: With the quantisation of 8 bits, this leaves 6.2 effective bits.
-NOISE_OF_RANGE = 0.0075
-NOISE_FLOOR_V = 1e-4
+NOISE_FLOOR_V = 2e-5
 _BLOCK_SAMPLES = 1 << 17
 _QUANTILES = 1 << 16
 _NORMAL = NormalDist()
@@ -36,6 +34,8 @@ class Converter:
     volts_per_code: float
     bits: int = 8
     center_v: float = 0.0
+    #: RMS. The default suits an emulator, whose job is to hand back the signal that it was given.
+    noise_of_range: float = 0.002
 
     @property
     def rails(self) -> tuple[int, int]:
@@ -43,7 +43,7 @@ class Converter:
 
     @property
     def noise_v(self) -> float:
-        return math.hypot(NOISE_OF_RANGE * self.range_v, NOISE_FLOOR_V)
+        return math.hypot(self.noise_of_range * self.range_v, NOISE_FLOOR_V)
 
 
 @cache

@@ -14,6 +14,8 @@ BANDWIDTH_HZ = 13e9
 MEMORY_SAMPLES = 400_000_000
 FINEST_RANGE_V = 4e-3
 WIDEST_RANGE_V = 5.0
+#: With the quantisation of 8 bits, this leaves 6.2 effective bits.
+NOISE_OF_RANGE = 0.0075
 
 
 class SimulatedScope:
@@ -37,7 +39,9 @@ class SimulatedScope:
 
     def set_range(self, range_v: float) -> float:
         range_v = min(max(float(f"{range_v:.3g}"), FINEST_RANGE_V), WIDEST_RANGE_V)
-        self._converter = Converter(range_v=range_v, volts_per_code=range_v / 128)
+        self._converter = Converter(
+            range_v=range_v, volts_per_code=range_v / 128, noise_of_range=NOISE_OF_RANGE
+        )
         return range_v
 
     def capture(self, trigger_v: float | None, timeout_s: float) -> Waveform | None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pytest_uwbcompliance.scopes.config import ScopeConfig
+from pytest_uwbcompliance.waveform import Waveform
 
 CHANNEL_9_HZ = 7987.2e6
 CHANNEL_9_TOP_HZ = 8236.8e6
@@ -26,19 +27,17 @@ class Bursts:
     period_s: float = 0.1
     burst_s: float = 4e-6
     onset_s: float = 0.0
-    dc_v: float = 0.0
 
     def volts(self, start_s, sample_rate_hz, count):
         start_s %= self.period_s
-        quiet = self.burst_s < start_s < self.period_s - count / sample_rate_hz
-        if quiet and not self.dc_v:
+        if self.burst_s < start_s < self.period_s - count / sample_rate_hz:
             return None
         time_s = start_s + np.arange(count) / sample_rate_hz
         time_s -= np.floor(time_s / self.period_s) * self.period_s
         on = time_s < self.burst_s
         offset_s = time_s[on] % PULSE_SPACING_S - 4e-9
-        volts = np.full(count, self.dc_v, np.float32)
-        volts[on] += (
+        volts = np.zeros(count, np.float32)
+        volts[on] = (
             self.peak_v
             * np.exp(-np.minimum((offset_s / PULSE_WIDTH_S) ** 2 / 2, 50))
             * np.cos(2 * np.pi * CHANNEL_9_HZ * offset_s)
@@ -55,3 +54,10 @@ def pulse_peak_dbm(amplitude_v):
 
 def largest_v(waveform):
     return max(np.abs(waveform.volts(segment)).max() for segment in range(waveform.segments))
+
+
+def pulse_capture(amplitude_v, sample_rate_hz=50e9, duration_s=1e-6):
+    """A saved record of a burst that starts 100 ns in."""
+    burst = Bursts(amplitude_v, burst_s=duration_s / 2)
+    count = round(duration_s * sample_rate_hz)
+    return Waveform(burst.volts(-100e-9, sample_rate_hz, count), sample_rate_hz)

@@ -1,0 +1,301 @@
+"""What the drivers share: settings that are read back, the polled single shot, and recovery."""
+
+import math
+import re
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import TypeVar
+
+from ..errors import ScopeError
+from ..waveform import Waveform
+from .config import ScopeConfig
+from .link import Link, LinkFault
+from .protocol import Identity, Request, Settings
+
+#: Rates that scopes offer, to try where one does not round a request up by itself.
+_USUAL_RATES_HZ = tuple(
+    1e9 * rate for rate in (2.5, 5, 10, 16, 20, 25, 32, 40, 50, 64, 80, 100, 128, 160, 200, 256)
+)
+_POLL_S = 0.002, 0.05
+#: The time a scope may need to show a trigger that came at the last moment.
+_SETTLE_S = 0.05
+
+Result = TypeVar("Result")
+
+
+class ScpiScope(ABC):
+    """A `Scope` on a `Link`. A driver fills in the vendor's commands."""
+
+    #: The record to ask for, over the one requested.
+    length_factor = 1
+
+    def __init__(self, link: Link, config: ScopeConfig) -> None:
+        self.link = link
+        self.config = config
+        self._range_v: float | None = None
+        self._asked_range_v: float | None = None
+        self._configured = False
+        self._in_step = True
+        self._unknown: set[str] = set()
+
+    @classmethod
+    @abstractmethod
+    def recognises(cls, identity: Identity) -> bool: ...
+
+    @abstractmethod
+    def errors(self) -> list[str]:
+        """Empty the error queue."""
+
+    @abstractmethod
+    def prepare(self) -> None:
+        """Set all that `self.request` implies but for rate, length, range and trigger level."""
+
+    @abstractmethod
+    def ask_rate(self, rate_hz: float) -> None: ...
+
+    @abstractmethod
+    def ask_length(self, samples: int, rate_hz: float) -> None: ...
+
+    @abstractmethod
+    def ask_range(self, range_v: float) -> float:
+        """Returns the range in effect."""
+
+    @abstractmethod
+    def real_time_rate(self) -> float: ...
+
+    @abstractmethod
+    def length(self) -> int: ...
+
+    @abstractmethod
+    def bandwidth(self) -> float | None: ...
+
+    @abstractmethod
+    def arm(self, trigger_v: float | None) -> None: ...
+
+    @abstractmethod
+    def is_done(self) -> bool: ...
+
+    @abstractmethod
+    def disarm(self) -> None: ...
+
+    @abstractmethod
+    def fetch(self) -> Waveform:
+        """The finished shot, scaled as its preamble says."""
+
+    @property
+    def identity(self) -> Identity:
+        return self.link.identity
+
+    def configure(self, request: Request) -> Settings:
+        self.request, self._configured = request, False
+        return self._reliably(self._configure)
+
+    def set_range(self, range_v: float) -> float:
+        self._asked_range_v = range_v
+        return self._reliably(lambda: self._set_range(range_v))
+
+    def capture(self, trigger_v: float | None, timeout_s: float) -> Waveform | None:
+        return self._reliably(lambda: self._capture(trigger_v, timeout_s))
+
+    def close(self) -> None:
+        self.link.close()
+
+    def set(self, header: str, value: str, *also: str) -> None:
+        """Send `header value`, and insist on reading back that value, or one of `also`."""
+        self.link.write(f"{header} {value}")
+        self.check_errors(f"{header} {value}")
+        self.expect(f"{header}?", value, *also)
+
+    def set_if_known(self, header: str, value: str) -> None:
+        """As `set`, for a setting that only some models have."""
+        self.link.write(f"{header} {value}")
+        if not self.errors() and (reply := self.query_if_known(f"{header}?")) is not None:
+            self.compare(f"{header}?", reply, value)
+
+    def set_rounded(self, header: str, value: float) -> None:
+        """Send a number that the scope may round or refuse; the caller reads back what holds."""
+        self.link.write(f"{header} {value:.12g}")
+        self.errors()
+
+    def query_if_known(self, query: str) -> str | None:
+        """An unknown query costs a wait, so it is tried once."""
+        reply = None if query in self._unknown else self.link.probe(query)
+        if reply is None and query not in self._unknown:
+            self._unknown.add(query)
+            self.errors()
+        return reply
+
+    def expect(self, query: str, *values: str) -> None:
+        self.compare(query, self.link.query(query), *values)
+
+    def compare(self, query: str, reply: str, *values: str) -> None:
+        if not any(_means(reply, value) for value in values):
+            self.link.confirm_in_step()
+            raise ScopeError(
+                f"the {self.identity.name} did not take a setting: `{query}` gives {reply[:60]!r}, "
+                f"not {values[0]}. Remove any probe from the input, and recall the default set-up"
+            )
+
+    def check_errors(self, doing: str) -> None:
+        if errors := self.errors():
+            self.link.confirm_in_step()
+            raise ScopeError(
+                f"the {self.identity.name} refused `{doing}`: {'; '.join(errors)[:200]}. "
+                "Check scope.channel, scope.segments and scope.driver against the model"
+            )
+
+    def error_queue(self, query: str) -> list[str]:
+        """The entries of a SCPI error queue, which ends with code 0."""
+        errors: list[str] = []
+        while len(errors) < 100 and not re.match(r"\+?0\b(?!\.)", reply := self.link.query(query)):
+            if not re.match(r"[+-]?\d+\s*(,|$)", reply):
+                self.link.reject(query, reply)
+            errors.append(reply)
+        # Waiting for a terminator that this firmware does not send leaves "query unterminated".
+        return [error for error in errors if not error.startswith("-420")]
+
+    def positive(self, query: str) -> float:
+        if (value := self.link.number(query)) <= 0:
+            self.link.reject(query, f"{value:g}")
+        return value
+
+    def sample_rate(self, interval_s: float) -> float:
+        """The rate that a preamble states, exact where it is the setting but for rounding."""
+        if not 0 < interval_s < 1:
+            self.link.reject("the sample interval", f"{interval_s:g}")
+        set_hz = self.settings.sample_rate_hz
+        return set_hz if math.isclose(interval_s * set_hz, 1, rel_tol=1e-5) else 1 / interval_s
+
+    def points(self, stated: float) -> int:
+        """The samples per segment that a preamble states, checked against the setting."""
+        if not 0.99 * self.settings.samples <= stated <= 64 * self.settings.samples:
+            raise LinkFault(
+                f"the {self.identity.name} offers {stated:,.0f} samples of a record set to "
+                f"{self.settings.samples:,}: lower scope.record_length, or restart the scope"
+            )
+        return round(stated)
+
+    def screen_rails(self, scale: float, most_code: int) -> tuple[int, int]:
+        """The codes just inside the screen's edges.
+
+        No manual says at which code each converter saturates, but none does so on the screen.
+        """
+        if not 0 < scale < 100:
+            self.link.reject("the vertical scale", f"{scale:g}")
+        edge = math.floor(0.98 * min((self._range_v or math.inf) / scale, most_code))
+        return -edge, edge
+
+    def _reliably(self, operation: Callable[[], Result]) -> Result:
+        """Retry once after a fault that shows at once. A timeout is never waited for twice."""
+        try:
+            return self._attempt(operation)
+        except LinkFault as fault:
+            try:
+                return self._attempt(operation)
+            except LinkFault:
+                raise
+            except ScopeError as error:
+                raise ScopeError(f"{fault}. On a second try, {error}") from None
+
+    def _attempt(self, operation: Callable[[], Result]) -> Result:
+        recovering, self._in_step = not self._in_step, False
+        if recovering:
+            self.link.reconnect()
+            if self._configured:
+                self._configure()
+            if self._configured and self._asked_range_v is not None:
+                self._set_range(self._asked_range_v)
+        result = operation()
+        self.link.confirm_in_step()
+        self._in_step = True
+        return result
+
+    def _configure(self) -> Settings:
+        self.prepare()
+        rate_hz = self._choose_rate(self.request.sample_rate_hz)
+        samples = self._choose_length(rate_hz)
+        self.settings = Settings(
+            sample_rate_hz=self.real_time_rate(), samples=samples, bandwidth_hz=self.bandwidth()
+        )
+        self._configured = True
+        return self.settings
+
+    def _choose_rate(self, wanted_hz: float) -> float:
+        best_hz = 0.0
+        first = [wanted_hz] if math.isfinite(wanted_hz) else []
+        for asked_hz in (*first, *_USUAL_RATES_HZ):
+            if asked_hz > best_hz:
+                self.ask_rate(asked_hz)
+                best_hz = max(best_hz, self.real_time_rate())
+                if best_hz >= wanted_hz * (1 - 1e-9):
+                    break
+        # A request beyond the real-time rate may have switched interpolation on.
+        self.ask_rate(best_hz)
+        return self.real_time_rate()
+
+    def _choose_length(self, rate_hz: float) -> int:
+        def outcome(samples: int) -> int:
+            self.ask_length(samples, rate_hz)
+            if self.real_time_rate() >= rate_hz * (1 - 1e-9):
+                return self.length()
+            # The scope paid for the length with its rate.
+            self.ask_length(1000, rate_hz)
+            self.ask_rate(rate_hz)
+            return 0
+
+        wanted = math.ceil(round(self.length_factor * self.request.duration_s * rate_hz, 3))
+        given = {}
+        # More, for a scope that rounds down; less, for one that refuses what it cannot hold.
+        for factor in (1, 1.01, 1.3, 2, 2.5, 0.8, 0.5, 0.25, 0.1, 0.05, 0.02, 0.01):
+            asked = math.ceil(wanted * factor)
+            given[asked] = outcome(asked)
+            if given[asked] >= min(asked, wanted):
+                break
+        best = max(given, key=given.__getitem__)
+        return given[best] if best == asked else outcome(best)
+
+    def _set_range(self, range_v: float) -> float:
+        self._range_v = self.ask_range(range_v)
+        return self._range_v
+
+    def _capture(self, trigger_v: float | None, timeout_s: float) -> Waveform | None:
+        self.arm(trigger_v)
+        record_s = self.settings.samples / self.settings.sample_rate_hz
+        deadline = time.monotonic() + timeout_s + record_s + _SETTLE_S
+        pause_s, longest_s = _POLL_S
+        while True:
+            is_late = time.monotonic() > deadline
+            if self.is_done():
+                break
+            if is_late:
+                self.disarm()
+                return None
+            time.sleep(pause_s)
+            pause_s = min(2 * pause_s, longest_s)
+        shot = self.fetch()
+        self.check_errors("the single shot")
+        is_faster = shot.sample_rate > 1.01 * self.settings.sample_rate_hz
+        origin = replace(
+            shot.origin,
+            interpolated=is_faster or bool(shot.origin.interpolated),
+            acquired_sample_rate_hz=self.settings.sample_rate_hz if is_faster else None,
+            simulated=self.identity.simulated,
+        )
+        return replace(shot, origin=origin)
+
+
+def _means(reply: str, value: str) -> bool:
+    """Whether `reply` is `value`: a number, a switch, or a keyword from short form to long."""
+    switches = {"ON": "1", "TRUE": "1", "-1": "1", "OFF": "0", "FALSE": "0"}
+    said, meant = (text.strip('" ').replace(" ", "").upper() for text in (reply, value))
+    with suppress(ValueError):
+        numbers = [float(switches.get(text, text).removesuffix("V")) for text in (said, meant)]
+        return math.isclose(*numbers, abs_tol=1e-9)
+    keyword = re.fullmatch(r"([A-Z]+)([a-z]+)(\d*)", value)
+    if keyword is None:
+        return said == meant
+    short, rest, number = keyword.groups()
+    return any(said == f"{short}{rest[:n].upper()}{number}" for n in range(len(rest) + 1))

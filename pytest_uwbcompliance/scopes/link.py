@@ -1,0 +1,240 @@
+"""A conversation with an instrument: commands, replies and binary blocks, kept in step."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import ScopeError
+from ..quantities import format_quantity
+from .config import ScopeConfig
+from .progress import transfer_progress
+from .protocol import Identity
+from .transport import open_transport
+
+#: Silence for this long means that nothing is on its way.
+QUIET_S = 0.02
+#: The wait for something that may never come: a terminator, or the answer to an optional query.
+TERMINATOR_WAIT_S = 0.1
+PROBE_WAIT_S = 1.0
+#: LeCroy puts text such as `C1:WF DAT1,` before a block.
+_LONGEST_PREFIX = 32
+
+
+class LinkFault(ScopeError):
+    """The link dropped or fell out of step, which a new connection may cure."""
+
+
+class Link:
+    """Connects at once. Each wait for data ends after the configured timeout."""
+
+    def __init__(self, config: ScopeConfig) -> None:
+        self._config = config
+        self._timeout_s = config.timeout
+        self._connect()
+
+    def reconnect(self) -> None:
+        before = self.identity
+        self.close()
+        self._connect()
+        if self.identity != before:
+            self.close()
+            raise ScopeError(
+                f"{self._config.resource} was a {before.name}, serial {before.serial}, and now "
+                f"answers as a {self.identity.name}, serial {self.identity.serial}: run again"
+            )
+
+    def close(self) -> None:
+        self._transport.close()
+
+    def write(self, command: str) -> None:
+        with self._faults(command):
+            self._transport.write(f"{command}\n".encode("ascii"), self._timeout_s)
+
+    def query(self, query: str) -> str:
+        self.write(query)
+        with self._faults(query):
+            return self._reply(self._timeout_s)
+
+    def probe(self, query: str) -> str | None:
+        """The reply to a query that this model may not know, and then leaves unanswered."""
+        self.write(query)
+        with self._faults(query):
+            with suppress(TimeoutError):
+                return self._reply(min(PROBE_WAIT_S, self._timeout_s / 2))
+            self._synchronise(time.monotonic() + self._timeout_s)
+        return None
+
+    def number(self, query: str) -> float:
+        reply = self.query(query)
+        with suppress(ValueError):
+            # SCPI says 9.9e37 for infinity, and 9.91e37 for not a number.
+            if abs(value := float(reply)) < 9e37:
+                return value
+        self.reject(query, reply)
+
+    def reject(self, query: str, reply: str) -> NoReturn:
+        """Give up on a reply that makes no sense, blaming stale bytes if they are the cause."""
+        self.confirm_in_step()
+        raise ScopeError(
+            f"the {self.identity.name} answered `{query}` with {reply[:60]!r}, which its driver "
+            "does not understand: check scope.driver, and recall the scope's default set-up"
+        )
+
+    def confirm_in_step(self) -> None:
+        """Prove that each reply so far belonged to its query, and not to the one before."""
+        if _identity(reply := self.query("*IDN?")) != self.identity:
+            raise self._out_of_step("*IDN?", reply)
+
+    def read_block(self, query: str, size: int) -> NDArray[np.uint8]:
+        """The payload of a block in any of its four forms, which must be `size` bytes."""
+        self.write(query)
+        with self._faults(query):
+            declared = self._block_header(query)
+        if declared is not None and declared != size:
+            raise LinkFault(
+                f"{self._config.resource} sent a {'short' if declared < size else 'long'} block "
+                f"for `{query}`: {declared:,} bytes where its preamble promised {size:,}. "
+                "Lower scope.record_length, or restart the scope"
+            )
+        payload = np.empty(size, np.uint8)
+        self._fill(payload.data, query)
+        # Some firmware sends no line feed after a block.
+        with self._faults(query), suppress(TimeoutError):
+            if (rest := self._transport.read_line(TERMINATOR_WAIT_S)).strip(b"\r\n"):
+                raise self._out_of_step(query, rest.decode("latin-1"))
+        return payload
+
+    def read_codes(self, query: str, count: int, dtype: str) -> NDArray[Any]:
+        return self.read_block(query, count * np.dtype(dtype).itemsize).view(dtype)
+
+    def _connect(self) -> None:
+        deadline = time.monotonic() + self._timeout_s
+        advice = "check the address and the cable, and that remote control is on in the scope"
+        try:
+            self._transport = open_transport(self._config)
+            try:
+                self.identity = self._synchronise(deadline)
+            except BaseException:
+                self.close()
+                raise
+        except TimeoutError:
+            raise ScopeError(
+                f"no answer from {self._config.resource} to *IDN? within "
+                f"{format_quantity(self._timeout_s, 's')}: {advice}"
+            ) from None
+        except OSError as error:
+            raise ScopeError(
+                f"no answer from {self._config.resource}: cannot connect "
+                f"({error.strerror or error}); {advice}"
+            ) from None
+
+    def _synchronise(self, deadline: float) -> Identity:
+        """Drop stale output until `*IDN?` gets the same answer twice running."""
+        previous = None
+        for _ in range(5):
+            while self._transport.discard(QUIET_S):
+                _left_s(deadline)
+            self._transport.write(b"*IDN?\n", _left_s(deadline))
+            reply = self._reply(_left_s(deadline))
+            identity = _identity(reply)
+            if identity is not None and identity == previous:
+                return identity
+            previous = identity
+        raise ScopeError(
+            f"{self._config.resource} answers *IDN? with {reply[:60]!r}, which is stale output or "
+            "no instrument's name: check the address and port, or restart the scope"
+        )
+
+    def _reply(self, timeout_s: float) -> str:
+        deadline = time.monotonic() + timeout_s
+        # A blank line is the late terminator of a block.
+        while not (line := self._transport.read_line(timeout_s).strip()):
+            timeout_s = _left_s(deadline)
+        return line.decode("latin-1")
+
+    def _block_header(self, query: str) -> int | None:
+        """The length that the block declares; None for `#0`, which declares none."""
+        prefix = self._text_until("#", query)
+        if not prefix.strip().isprintable():
+            raise self._out_of_step(query, prefix)
+        form = self._text(1)
+        try:
+            if form == "(":
+                return int(self._text_until(")", query))
+            return int(self._text(digits)) if (digits := int(form, 16)) else None
+        except ValueError:
+            raise self._out_of_step(query, f"{prefix}#{form}") from None
+
+    def _text_until(self, end: str, query: str) -> str:
+        text = ""
+        while (character := self._text(1)) != end:
+            text += character
+            if len(text) > _LONGEST_PREFIX or (character == "\n" and text.strip()):
+                raise self._out_of_step(query, text)
+        return text
+
+    def _text(self, count: int) -> str:
+        data, got = memoryview(bytearray(count)), 0
+        while got < count:
+            got += self._transport.read_into(data[got:], self._timeout_s)
+        return str(data, "latin-1")
+
+    def _fill(self, payload: memoryview, query: str) -> None:
+        got = 0
+        try:
+            with transfer_progress(len(payload)) as advance:
+                while got < len(payload):
+                    count = self._transport.read_into(payload[got:], self._timeout_s)
+                    got += count
+                    advance(count)
+        except TimeoutError:
+            raise ScopeError(
+                f"{self._config.resource} sent a short block for `{query}`: it stopped before all "
+                f"{len(payload):,} bytes had come. Check the network, or raise scope.timeout"
+            ) from None
+        except OSError as error:
+            raise self._dropped(f"mid-block, {got:,} of {len(payload):,} bytes in", error) from None
+
+    @contextmanager
+    def _faults(self, message: str) -> Iterator[None]:
+        try:
+            yield
+        except TimeoutError:
+            raise ScopeError(
+                f"no answer from {self._config.resource} to `{message}` within "
+                f"{format_quantity(self._timeout_s, 's')}: close any dialog on the scope, check "
+                "scope.channel and scope.driver, or raise scope.timeout"
+            ) from None
+        except OSError as error:
+            raise self._dropped(f"at `{message}`", error) from None
+
+    def _dropped(self, when: str, error: OSError) -> LinkFault:
+        return LinkFault(
+            f"the link to {self._config.resource} dropped {when} ({error.strerror or error}): "
+            "check the network, and that no other program is connected to the scope"
+        )
+
+    def _out_of_step(self, query: str, reply: str) -> LinkFault:
+        return LinkFault(
+            f"{self._config.resource} is out of step: stale bytes, {reply[:40]!r}, came in answer "
+            f"to `{query}`. Close other programs that talk to the scope, or restart it"
+        )
+
+
+def _identity(reply: str) -> Identity | None:
+    if reply.upper().startswith("*IDN "):
+        reply = reply[len("*IDN ") :]
+    fields = [field.strip() for field in reply.split(",", 3)]
+    return Identity(*fields) if len(fields) == 4 and reply.isprintable() else None
+
+
+def _left_s(deadline: float) -> float:
+    if (left_s := deadline - time.monotonic()) <= 0:
+        raise TimeoutError
+    return left_s
