@@ -11,14 +11,32 @@ from .record import Trace
 Points = tuple[NDArray[np.float64], NDArray[np.float64]]
 Span = tuple[float, float]
 
+HALF_PT, FULL_PT = (246, 138), (500, 158)
+PEAK_AXIS = "Peak e.i.r.p. (dBm)"
 GHZ = 1e9
 #: How far under its top a trace is shown.
 DEPTH_DB = 90
+_SMOOTH_POINTS = 200
 
 
 def points(trace: Trace, x_unit: float = 1.0) -> Points:
     y = np.array(trace.values, dtype=float)
     return (trace.start + trace.step * np.arange(y.size, dtype=float)) / x_unit, y
+
+
+def stretches(trace: Trace, x_unit: float = 1.0) -> Points:
+    """Like `points`, but a coarse trace goes in steps, as no slope was measured."""
+    x, y = points(trace, x_unit)
+    if y.size > _SMOOTH_POINTS:
+        return x, y
+    half = trace.step / x_unit / 2
+    return np.column_stack([x - half, x + half]).ravel(), y.repeat(2)
+
+
+def frequency_span(*frequencies_ghz: Iterable[float]) -> Span:
+    """From zero, if the trace starts near it."""
+    low, high = extent(*frequencies_ghz)
+    return (0.0 if low < 0.05 * high else low), high
 
 
 def known_frequencies(trace: Trace) -> NDArray[np.float64]:

@@ -11,6 +11,7 @@ from .conformity import statements
 from .pages import environment
 from .record import Results
 from .sections import ModeSection, overview
+from .wording import printable
 
 REPORT_TEMPLATE = "report.html.j2"
 
@@ -57,5 +58,6 @@ def report_page(results: Results, sections: Sequence[ModeSection]) -> tuple[str,
         try:
             return lab_template(sandbox, results.lab.template).render(context), problems
         except Exception as error:  # A template can raise anything, and the report must survive.
-            problems.append(f"the lab's template failed, so the built-in one was used: {error}")
+            cause = printable(str(error))
+            problems.append(f"the lab's template failed, so the built-in one was used: {cause}")
     return sandbox.get_template(REPORT_TEMPLATE).render(context), problems

@@ -2,6 +2,7 @@
 
 import sys
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 
@@ -18,7 +19,9 @@ def print_with_plutoprint(page: str, target: str, created: str) -> None:
     book.load_html(page)
     book.set_metadata(plutoprint.PDF_METADATA_CREATOR, "pytest-uwbcompliance")
     book.set_metadata(plutoprint.PDF_METADATA_CREATION_DATE, created)
-    book.write_to_pdf(target)
+    # Python opens the file, as native code may not take a Windows path outside the code page.
+    with Path(target).open("wb") as file:
+        book.write_to_pdf_stream(file)
 
 
 def print_with_weasyprint(page: str, target: str) -> None:

@@ -63,7 +63,7 @@ def overview(results: Results, sections: Sequence[ModeSection]) -> "Plot | None"
 
 
 def _section(results: Results, mode: Mode, checks: list[Check], plotter: "Plotter") -> ModeSection:
-    from . import plots
+    from . import plots, spectra
 
     def is_band(check: Check) -> bool:
         return check.check in BAND_CHECKS and check.part is not None
@@ -87,11 +87,13 @@ def _section(results: Results, mode: Mode, checks: list[Check], plotter: "Plotte
         part = StandardSection(name, list(filter(is_band, own)), judged.basis if judged else None)
         if levels and (standard := standards.get(name)):
             mean = judged or levels
-            part.plots = {
-                "mask": plotter.draw(plots.mask_chart(levels, mean, standard, own)),
-                "emission": plotter.draw(plots.emission_chart(levels, mean, standard, own)),
-                "sweep": plotter.draw(plots.peak_sweep_chart(levels, standard, own)),
+            charts = {
+                "mask": spectra.mask_chart(levels, mean, standard, own),
+                "emission": spectra.emission_chart(levels, mean, standard, own),
+                "sweep": spectra.peak_sweep_chart(levels, standard, own),
             }
+            for kind, chart in charts.items():
+                part.plots[kind] = plotter.draw(spectra.with_input_bandwidth(chart, mode.capture))
         if part.plots or part.band_checks:
             section.standards.append(part)
     return section

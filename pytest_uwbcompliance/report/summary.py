@@ -157,10 +157,11 @@ def headline(results: Results) -> list[str]:
         subject = (
             "By the level limits alone, the power" if failed and least.db >= 0 else "The power"
         )
+        band = f" ({least.part})" if least.part else ""
         frequency = f" at {wording.format_frequency(least)}" if least.frequency_hz else ""
         sentences.append(
-            f"{subject} {headroom_advice(least)}. Binding limit: {wording.check_title(least)}"
-            f"{frequency}, {least.standard}, "
+            f"{subject} {headroom_advice(least)}. Binding limit: "
+            f"{wording.requirement_title(least.check)}{band}{frequency}, {least.standard}, "
             f"mode {wording.mode_title(least.mode, least.condition)}."
         )
     return sentences

@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from pytest_uwbcompliance.report import pens, plots
+from pytest_uwbcompliance.report import pens, plots, spectra
 from pytest_uwbcompliance.report import record as r
 from pytest_uwbcompliance.report.chart import Chart, Series, plotter
 from pytest_uwbcompliance.report.sections import mode_sections, overview
@@ -37,7 +37,7 @@ def test_a_point_between_two_gaps_is_drawn():
 
 def test_the_mask_follows_the_table_over_the_whole_span():
     levels = measured_mode().levels
-    chart = plots.mask_chart(levels, levels, standard(), [])
+    chart = spectra.mask_chart(levels, levels, standard(), [])
     [limit] = lines(chart, pens.LIMIT)
     assert chart.x_range == pytest.approx((0, 20), abs=0.02)
     assert list(np.interp([1, 3.6, 7, 9, 19], limit.x, limit.y)) == [-90, -80, -41.3, -65, -85]
@@ -47,11 +47,28 @@ def test_the_mask_follows_the_table_over_the_whole_span():
 def test_the_close_up_holds_the_emission_and_marks_what_fails():
     levels = measured_mode(peak_dbm=20).levels
     failed = check("mean_psd", -23, -41.3, frequency_hz=6.5e9)
-    chart = plots.emission_chart(levels, levels, standard(), [failed])
+    chart = spectra.emission_chart(levels, levels, standard(), [failed])
     assert chart.x_range == pytest.approx((6.4896 - 0.53, 6.4896 + 0.53))
     assert [edge.x[0] for edge in lines(chart, pens.EDGE)] == pytest.approx([6.2246, 6.7546])
     assert [(mark.x, mark.y) for mark in lines(chart, pens.FAILED)] == [([6.5], [-23])]
     assert chart.y_range[0] < -41.3 < -23 < chart.y_range[1]
+
+
+def test_the_sweep_is_cut_to_the_spectrum_but_keeps_its_highest_point():
+    mode = measured_mode()
+    mode.levels.peak_sweep_dbm = r.Trace(start=0, step=1e9, values=[-60] * 30 + [5] + [-60] * 69)
+    chart = spectra.peak_sweep_chart(mode.levels, standard(), [])
+    assert chart.x_range == (0, 30)
+    [reach] = lines(spectra.with_input_bandwidth(chart, mode.capture), pens.REACH)
+    assert reach.x == [13, 13]
+
+
+def test_a_coarse_trace_is_drawn_in_steps():
+    levels = measured_mode().levels
+    levels.envelope_dbm = r.Trace(start=5e-9, step=10e-9, values=[-40, -3])
+    [line] = lines(plots.envelope_chart(levels, None, []), pens.TRACE)
+    assert list(line.x) == pytest.approx([0, 10, 10, 20])
+    assert list(line.y) == [-40, -40, -3, -3]
 
 
 def test_the_envelope_shows_each_distinct_limit():

@@ -29,6 +29,11 @@ def test_the_first_page_gives_the_answer_without_the_band_rows(pages):
     assert "0 to 1.6 GHz" in pages[1]
 
 
+def test_a_heading_stays_with_its_text(pages):
+    [page] = [page for page in pages if "This statement covers" in page]
+    assert "2 Statement of conformity This statement covers" in page
+
+
 def test_polish_and_greek_names_reach_the_pdf(pages):
     for name in ["Przykładowe Laboratorium Badań", "Łódź", "Παράδειγμα Α.Ε."]:
         assert name in pages[0]
