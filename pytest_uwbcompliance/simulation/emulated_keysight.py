@@ -1,4 +1,4 @@
-"""A Keysight Infiniium UXR: 13 GHz, 128 GS/s, 10 bits."""
+"""A Keysight Infiniium V-Series with all channels in use: 13 GHz, 40 GS/s, 8 bits."""
 
 import numpy as np
 
@@ -16,14 +16,14 @@ from .emulated_commands import (
 from .emulated_instrument import Instrument, Record, Sweep
 from .frontend import Converter
 
-RATES_HZ = (1e9, 2e9, 4e9, 8e9, 16e9, 32e9, 64e9, 128e9)
+RATES_HZ = (1e9, 2e9, 5e9, 10e9, 20e9, 40e9)
 BANDWIDTH_HZ = 13e9
-#: Of the 1024 codes, those from the middle of the screen to its edge.
-SCREEN_CODES = 480
+#: Of the 256 codes, those from the middle of the screen to its edge.
+SCREEN_CODES = 120
 
 
 class EmulatedInfiniium(Instrument):
-    default_identity = "KEYSIGHT TECHNOLOGIES,UXR0134A,EMULATED,11.40.00401"
+    default_identity = "KEYSIGHT TECHNOLOGIES,DSOV134A,EMULATED,06.30.00701"
 
     def define(self) -> None:
         on, setting = self.commands.on, self.commands.setting
@@ -42,7 +42,7 @@ class EmulatedInfiniium(Instrument):
         on("ACQuire:BANDwidth:TESTLIMITS?", lambda *_: f"1,<numeric>1.0E+09:{BANDWIDTH_HZ:.1E}")
         self.auto_rate = setting("ACQuire:SRATe[:ANALog]:AUTO", True, switch)
         self.auto_points = setting("ACQuire:POINts:AUTO", True, switch)
-        self.rate = setting("ACQuire:SRATe[:ANALog]", 8e9, nearest_of(RATES_HZ))
+        self.rate = setting("ACQuire:SRATe[:ANALog]", 10e9, nearest_of(RATES_HZ))
         self.points = setting("ACQuire:POINts[:ANALog]", 1024, self._points_that_fit)
         self.mode = setting("ACQuire:MODE", "RTIM", one_of("RTIMe", "SEGMented"))
         self.averaging = setting("ACQuire:AVERage", True, switch)
@@ -88,12 +88,11 @@ class EmulatedInfiniium(Instrument):
         return Converter(
             range_v=range_v,
             volts_per_code=range_v / SCREEN_CODES,
-            bits=10,
             center_v=self.offset.of[channel],
         )
 
     def sweep(self) -> Sweep:
-        rate_hz = 8e9 if self.auto_rate.value else self.rate.value
+        rate_hz = 10e9 if self.auto_rate.value else self.rate.value
         samples = 1024 if self.auto_points.value else self.points.value
         before_s = 0 if self.reference.value == "LEFT" else samples / rate_hz / 2
         is_free = self.trigger_sweep.value == "AUTO"
@@ -145,13 +144,13 @@ class EmulatedInfiniium(Instrument):
         sweep, converter = record.sweep, record.converter
         kind = 2 if self.averaging.value else 6 if self.interpolation.value else 1
         x_step = 1 / sweep.sample_rate_hz / self._repeats()
-        y_step = converter.volts_per_code * (1 / 64 if is_word else 4)
+        y_step = converter.volts_per_code * (1 / 256 if is_word else 1)
         return (
             f"{2 if is_word else 1},{kind},{sweep.samples * self._repeats()},"
             f"{16 if self.averaging.value else 1},{x_step:.6E},{-sweep.pretrigger_s:.14E},0,"
             f"{y_step:.5E},{converter.center_v:.5E},0,2,{self.span.value:.5E},"
             f"{self.position.value:.5E},{2 * converter.range_v:.5E},{converter.center_v:.5E},"
-            f'"1 JAN 2025","00:00:00:00","UXR0134A:EMULATED",0,100,2,1,{self._bandwidth_hz():.5E},0'
+            f'"1 JAN 2025","00:00:00:00","DSOV134A:EMULATED",0,100,2,1,{self._bandwidth_hz():.5E},0'
         )
 
     def _data(self, _: int, part: str) -> Block:
@@ -162,11 +161,11 @@ class EmulatedInfiniium(Instrument):
         if self._repeats() > 1:
             codes = np.repeat(codes, self._repeats(), axis=1)
         if self.form.value == "WORD":
-            payload = (codes << 6).astype(
+            payload = (codes.astype("i2") << 8).astype(
                 "<i2" if self.order.value == "LSBF" else ">i2", copy=False
             )
         else:
-            payload = (codes >> 2).astype("i1")
+            payload = codes
         return Block(payload, form="indefinite" if self.streaming.value else "decimal")
 
     def _clipped(self, *_: object) -> str:

@@ -1,4 +1,4 @@
-"""A Tektronix MSO64B (10 GHz, 50 GS/s, 12 bits) and a DPO71254C (12.5 GHz, 100 GS/s, 8 bits)."""
+"""A Tektronix MSO64B (10 GHz, 50 GS/s, 12 bits) and a DPO71254C (12.5 GHz, 50 GS/s, 8 bits)."""
 
 from typing import ClassVar
 
@@ -17,13 +17,13 @@ from .emulated_instrument import Instrument, Record, Sweep
 from .frontend import Converter
 
 RATES_HZ = (1.25e9, 3.125e9, 6.25e9, 12.5e9, 25e9, 50e9, 100e9, 250e9, 500e9)
+CONVERTER_RATE_HZ = 50e9
 COMMAND_ERROR, EXECUTION_ERROR = 32, 16
 
 
 class _EmulatedTektronix(Instrument):
     bits: ClassVar[int]
     full_bandwidth_hz: ClassVar[float]
-    converter_rate_hz: ClassVar[float]
     scales_v: ClassVar[tuple[float, float]]
     shown: Setting[bool]
 
@@ -162,7 +162,7 @@ class _EmulatedTektronix(Instrument):
 
 class EmulatedSeries6(_EmulatedTektronix):
     default_identity = "TEKTRONIX,MSO64B,EMULATED,CF:91.1CT FV:2.16.15-release.3490"
-    bits, full_bandwidth_hz, converter_rate_hz, scales_v = 12, 10e9, 50e9, (1e-3, 1.0)
+    bits, full_bandwidth_hz, scales_v = 12, 10e9, (1e-3, 1.0)
 
     def define(self) -> None:
         super().define()
@@ -173,13 +173,13 @@ class EmulatedSeries6(_EmulatedTektronix):
         on("CH#:CLIPping?", lambda channel, _: any(self.record(channel).clips))
         on(
             "HORizontal:MAIn:INTERPRatio?",
-            lambda *_: max(self.rate.value / self.converter_rate_hz, 1.0),
+            lambda *_: max(self.rate.value / CONVERTER_RATE_HZ, 1.0),
         )
 
 
 class EmulatedSeries70000(_EmulatedTektronix):
     default_identity = "TEKTRONIX,DPO71254C,EMULATED,CF:91.1CT FV:10.5.1 Build 24"
-    bits, full_bandwidth_hz, converter_rate_hz, scales_v = 8, 12.5e9, 100e9, (6.25e-3, 0.5)
+    bits, full_bandwidth_hz, scales_v = 8, 12.5e9, (6.25e-3, 0.5)
 
     def define(self) -> None:
         super().define()
@@ -190,4 +190,4 @@ class EmulatedSeries70000(_EmulatedTektronix):
         self.sampling = setting("ACQuire:SAMPlingmode", "IT", one_of("RT", "IT", "ET"))
 
     def fastest_hz(self) -> float:
-        return self.converter_rate_hz if self.sampling.value == "RT" else RATES_HZ[-1]
+        return CONVERTER_RATE_HZ if self.sampling.value == "RT" else RATES_HZ[-1]

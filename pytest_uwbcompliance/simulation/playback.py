@@ -18,7 +18,11 @@ _GRID_S = 40e-9
 _RINGING = 16
 #: Stored samples on either side of a stretch, faded out to keep its FFT from wrapping.
 _MARGIN = 256
-_STRETCH = 1 << 16
+#: Short enough for the FFTs to stay in the processor's cache.
+_STRETCH = 1 << 13
+#: Enough for a millisecond at 60 GS/s, which then costs nothing when it repeats.
+_KEPT_STRETCHES = 8192
+_SCAN = 1 << 18
 _CREST_BLOCK = 1 << 12
 
 
@@ -42,7 +46,7 @@ class PlayedCapture:
         self.peak_v = float(self._crests_v.max())
         self.period_s = waveform.segments * self._slot_s
         self.onset_s = self.crossing_s(0.3 * self.peak_v)
-        self._stretch = lru_cache(maxsize=128)(self._render)
+        self._stretch = lru_cache(maxsize=_KEPT_STRETCHES)(self._render)
 
     def crossing_s(self, level_v: float) -> float:
         """When the signal first reaches `level_v`."""
@@ -102,8 +106,8 @@ class PlayedCapture:
         waveform = self._waveform
         with np.errstate(invalid="ignore"):
             total = sum(
-                waveform.volts(segment, start, min(start + _STRETCH, waveform.length)).sum()
-                for start in range(0, waveform.length, _STRETCH)
+                waveform.volts(segment, start, min(start + _SCAN, waveform.length)).sum()
+                for start in range(0, waveform.length, _SCAN)
             )
         if not np.isfinite(total):
             raise InputError("a capture with non-finite samples cannot be played: save it again")
@@ -112,8 +116,8 @@ class PlayedCapture:
     def _block_crests_v(self, segment: int) -> NDArray[np.floating]:
         padded = math.ceil(self._waveform.length / _CREST_BLOCK) * _CREST_BLOCK
         stretches = (
-            np.abs(self._read(segment, start, min(_STRETCH, padded - start)))
-            for start in range(0, padded, _STRETCH)
+            np.abs(self._read(segment, start, min(_SCAN, padded - start)))
+            for start in range(0, padded, _SCAN)
         )
         return np.concatenate([each.reshape(-1, _CREST_BLOCK).max(axis=1) for each in stretches])
 

@@ -8,9 +8,10 @@ import pytest
 from pytest_uwbcompliance import peak_power
 from pytest_uwbcompliance.bench.acquire import acquire, acquire_ambient
 from pytest_uwbcompliance.errors import InvalidMeasurement, ScopeError
-from pytest_uwbcompliance.scopes import registry
+from pytest_uwbcompliance.scopes import link, registry
 from pytest_uwbcompliance.scopes.keysight import Infiniium
 from pytest_uwbcompliance.scopes.protocol import Identity, Request
+from pytest_uwbcompliance.simulation.emulated_commands import Rejected
 from pytest_uwbcompliance.simulation.playback import PlayedCapture
 from pytest_uwbcompliance.simulation.scope_server import VENDORS
 from pytest_uwbcompliance.waveform import Waveform
@@ -93,7 +94,7 @@ def test_rate_and_length_never_come_out_under_the_request(connect, vendor):
 
 
 @pytest.mark.parametrize(
-    ("vendor", "best_hz"), list(zip(VENDORS, (128e9, 50e9, 100e9, 40e9, 40e9), strict=True))
+    ("vendor", "best_hz"), list(zip(VENDORS, (40e9, 50e9, 50e9, 40e9, 40e9), strict=True))
 )
 def test_the_best_rate_is_a_real_one_and_exact(connect, vendor, best_hz):
     _, scope, config = connect(vendor, Bursts(0.3), record_length=2e-6)
@@ -109,6 +110,33 @@ def test_a_small_memory_gives_what_it_can_at_the_full_rate(connect, vendor):
     assert live.length == pytest.approx(800_000, abs=2)
     assert live.sample_rate > 24e9
     assert "of the 1 ms asked for" in live.origin.notes[0]
+
+
+def test_a_scope_that_refuses_rather_than_rounds_still_gives_its_best(connect):
+    emulator, scope, _ = connect("keysight", None)
+    commands = emulator.instrument.commands
+    run = commands.run
+
+    def strictly(header, argument):
+        if header == ":ACQuire:SRATe" and float(argument) not in (10e9, 20e9, 40e9):
+            raise Rejected(-222, "Data out of range")
+        if header == ":ACQuire:POINts" and float(argument) > 20e6:
+            raise Rejected(-222, "Data out of range")
+        return run(header, argument)
+
+    commands.run = strictly
+    for rate_hz in (24e9, 100e9):
+        settings = scope.configure(request(sample_rate_hz=rate_hz, duration_s=1e-3))
+        assert (settings.sample_rate_hz, settings.samples) == (40e9, 20e6)
+
+
+def test_an_unknown_optional_query_is_tried_once(connect, monkeypatch):
+    monkeypatch.setattr(link, "PROBE_WAIT_S", 0.05)
+    emulator, scope, config = connect("keysight", Bursts(0.3))
+    run = emulator.instrument.commands.run
+    emulator.instrument.commands.run = lambda header, text: run(header.replace("CLIP", "X"), text)
+    assert largest_v(acquire(scope, config, None)) == pytest.approx(0.3, rel=0.2)
+    assert list(emulator.instrument.rejected) == [":WAVeform:CLIPped?"]
 
 
 @each_vendor

@@ -62,7 +62,7 @@ def test_what_is_not_in_its_dialect_is_rejected(vendor, messages, reply):
 @pytest.mark.parametrize(
     ("vendor", "messages", "value"),
     [
-        ("keysight", [":ACQ:SRAT 40e9", ":ACQuire:SRATe:ANALog?"], 32e9),
+        ("keysight", [":ACQ:SRAT 25e9", ":ACQuire:SRATe:ANALog?"], 20e9),
         ("keysight", [":CHAN2:SCAL 7", ":CHAN2:SCAL?"], 1),
         ("tektronix", ["HOR:MODE MAN", "HOR:MODE:SAMPLER 40e9", "HOR:MODE:SAMPLER?"], 50e9),
         ("tektronix", ["HOR:MODE:SAMPLER 40e9", "HOR:MODE:SAMPLER?"], 6.25e9),
@@ -79,7 +79,7 @@ def test_samples_clip_at_the_range_that_is_set():
         assert ask(":CHAN1:DISP?") == ":CHAN1:DISP 0"
         clipped = ask(
             ":SYST:HEAD OFF;:CHAN1:DISP ON;:CHAN1:INP DC50;:CHAN1:SCAL 0.1;:ACQ:BAND AUTO",
-            ":ACQ:SRAT:ANAL:AUTO OFF;:ACQ:SRAT 64e9;:ACQ:INT 0",
+            ":ACQ:SRAT:ANAL:AUTO OFF;:ACQ:SRAT 40e9;:ACQ:INT 0",
             ":TRIG:EDGE:SOUR CHAN1;:TRIG:LEV CHAN1,0.3;:TRIG:SWE TRIG;:SING",
             ":WAV:SOUR CHAN1;:WAV:STR OFF;:WAV:CLIP?",
             ":WAV:DATA?",
