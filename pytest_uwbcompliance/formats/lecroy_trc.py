@@ -46,7 +46,7 @@ def read(path: Path, channel: str | None) -> Recording:
     unit_s, unit = seconds_per(desc.horizontal_unit), volts_per(desc.vertical_unit)
     return Recording(
         samples=samples,
-        sample_rate=rate_of(desc.sample_interval_s * desc.sparsing * unit_s),
+        sample_rate=rate_of(desc.sample_interval_s * unit_s),
         scale=desc.gain * unit,
         offset=-desc.offset * unit,
         rails=desc.rails,
@@ -70,6 +70,10 @@ def _refuse_other_records(desc: WaveDesc) -> None:
         raise InputError(
             "this is a random interleaved (RIS) record, built from many triggers; "
             "set the sampling mode to Real Time and save the channel again"
+        )
+    if desc.sparsing > 1:
+        raise InputError(
+            f"it holds only one sample in {desc.sparsing}; save it again with no sparsing"
         )
     if desc.record_type == "complex":
         raise not_analog("a spectrum (FFT) trace")

@@ -38,9 +38,9 @@ class Settings:
                 self._values.setdefault(key, values[1:] if is_list else values)
 
     def text(self, key: str, trace: Trace | None = None) -> str:
-        if trace is None or trace.slot is None or f"MultiChannel{key}" not in self._values:
+        if trace is None or trace.slot is None:
             return next(iter(self._values.get(key, ())), "")
-        return next(iter(self._values[f"MultiChannel{key}"][trace.slot :]), "")
+        return next(iter(self._values.get(f"MultiChannel{key}", [])[trace.slot :]), "")
 
     def number(self, key: str, trace: Trace | None = None) -> float:
         if not self.text(key, trace):

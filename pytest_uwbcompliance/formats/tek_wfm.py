@@ -14,7 +14,7 @@ from . import mapped
 from .mapped import Bytes, span, text_at, unpack, view
 from .protocol import Recording
 from .refusals import damaged, not_analog, peak_detect
-from .sources import Samples, interleaved_iq, scope_rails
+from .sources import IqPair, Samples, scope_rails
 from .units import rate_of, seconds_per, volts_per
 
 
@@ -76,12 +76,10 @@ def read(path: Path, channel: str | None) -> Recording:
     rate = rate_of(unpack(order + "d", data, at.horizontal)[0] * unit_s)
     center = trailer.get("IQ_centerFrequency")
     samples: Samples = frames
+    rails = scope_rails(dtype)
     if center is not None:
-        if frames.shape[1] % 2:
-            raise damaged("its last I value has no Q value")
-        if offset:
-            raise InputError("its I/Q samples have a vertical offset; save them as .mat or CSV")
-        samples, _ = interleaved_iq(frames.reshape(len(frames), -1, 2))
+        samples, rails = _iq(frames, scale, offset)
+        offset = 0.0
         rate /= 2  # The header counts I and Q as a sample each.
     elif is_paired:
         raise peak_detect()
@@ -93,7 +91,7 @@ def read(path: Path, channel: str | None) -> Recording:
         scale=scale * unit,
         offset=offset * unit,
         center_frequency=center or None,
-        rails=scope_rails(dtype) if center is None else _iq_rails(dtype),
+        rails=rails,
         segment_times_s=_frame_times(triggers),
         origin=Origin(
             format="Tektronix .wfm",
@@ -104,10 +102,21 @@ def read(path: Path, channel: str | None) -> Recording:
     )
 
 
-def _iq_rails(dtype: np.dtype[Any]) -> tuple[float, float] | None:
-    if dtype.kind == "u":
-        raise damaged("its I/Q samples are unsigned")
-    return (np.iinfo(dtype).min, np.iinfo(dtype).max) if dtype.kind == "i" else None
+def _iq(
+    frames: NDArray[Any], scale: float, offset: float
+) -> tuple[Samples, tuple[float, float] | None]:
+    """The samples and their rails. The offset is of I and of Q, so it goes into the samples."""
+    if frames.shape[1] % 2:
+        raise damaged("its last I value has no Q value")
+    if not abs(offset) < 1e24 * abs(scale):
+        raise damaged(f"it states a scale of {scale:g} and an offset of {offset:g}")
+    zero = -offset / scale
+    samples = IqPair(frames[:, 0::2], frames[:, 1::2], zero)
+    if frames.dtype.kind == "f":
+        return samples, None
+    # Half a code inside the type's limits, so that rounding cannot hide a sample that is on them.
+    limits = np.iinfo(frames.dtype)
+    return samples, (limits.min - zero + 0.5, limits.max - zero - 0.5)
 
 
 def _sample_type(data: Bytes, order: str, at: _Positions) -> tuple[np.dtype[Any], bool]:

@@ -38,6 +38,8 @@ def read(path: Path, channel: str | None) -> Recording:
     unit = _vertical_unit(layout, trace, header)
     axis_name, axis_unit = layout.titles[trace.axes[0]] if trace.axes else ("", "")
     has_times = bool(trace.axes) and not is_index(layout, trace.axes[0])
+    if axis_name == "Time Tags":  # An Infiniium's title, whose brackets hold the channel.
+        axis_unit = ""
     unit_s = units.seconds_per((axis_unit if has_times else "") or header.horizontal_unit)
 
     # An InfiniiVision leaves the cells empty where the screen is wider than the record.

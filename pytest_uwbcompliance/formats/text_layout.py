@@ -8,17 +8,15 @@ from pathlib import Path
 
 from ..errors import InputError
 from .refusals import over_limit
-from .text_lines import blocks_of_lines, number_in, split_cells
-from .units import INDICES, SECONDS, VOLTS, folded, is_time_name, is_unit, key_of, split_unit
+from .text_lines import DELIMITERS, blocks_of_lines, number_in, plain, split_cells
+from .text_titles import column_titles, delimiter_of_titles
 
 #: A LeCroy sequence has a header line for each segment.
 MAX_HEADER_LINES = 100_000
 MAX_HEADER_CHARACTERS = 8 << 20
 _PREVIEW_ROWS = 200
-# Commas come late, as they may be decimal marks.
-_DELIMITERS = ("\t", ";", "|", ",", None)
-_STARTS_WITH_NUMBER = re.compile(r"[\s\ufeff\"',;|]*([-+−]?[.,]?\d|[-+]?(nan|inf))", re.IGNORECASE)
-_BRACKETED_WORD = re.compile(r"[(\[]\s*(\w+)\s*[)\]]")
+_STARTS_WITH_NUMBER = re.compile(r"[\s\"',;|]*([-+]?[.,]?\d|[-+]?(nan|inf))", re.IGNORECASE)
+_NO_VALUE = re.compile(r'[\s"]*(#?n/a|#[a-z/0]+[!?])[\s"]*($|[,;|\t])', re.IGNORECASE)
 #: Old Tektronix files keep their settings in three columns to the left of each time and value.
 SIDE_COLUMNS = 3
 SIDE_PERIOD = 6
@@ -33,19 +31,23 @@ class Layout:
     #: The first rows of the table.
     preview: list[list[str]]
     width: int
-    #: Each column's name and unit; either may be empty.
+    #: Each column's name and unit; either may be empty. Mostly empty columns may follow `width`.
     titles: list[tuple[str, str]]
     has_side_header: bool = False
 
 
 def find_layout(path: Path) -> Layout:
-    lines = chain.from_iterable(blocks_of_lines(path))
+    pairs = pairwise(chain(map(plain, chain.from_iterable(blocks_of_lines(path))), [""]))
     header: list[str] = []
     characters = 0
-    for line in lines:
-        if found := _as_first_row(line):
+    titled: tuple[str, int] | None = None
+    for line, following in pairs:
+        found = _as_first_row(line) or _as_faulty_row(line, titled)
+        # A lone number above a line of words is a title.
+        if found and not (_is_lone_number(line) and _is_words(following)):
             break
-        header.append(line.replace("\ufeff", ""))
+        header.append(line)
+        titled = delimiter_of_titles(line) or titled
         characters += len(line)
         if len(header) > MAX_HEADER_LINES or characters > MAX_HEADER_CHARACTERS:
             raise over_limit(
@@ -57,7 +59,7 @@ def find_layout(path: Path) -> Layout:
             "with any units in the header and not in the cells"
         )
     delimiter, has_side_header = found
-    first_lines = [line, *islice(lines, _PREVIEW_ROWS)]
+    first_lines = [line, *(line for line, _ in islice(pairs, _PREVIEW_ROWS))]
     if delimiter is None and len(line.split()) == 1:
         # One cell says nothing of the delimiter: the first row may just lack its value.
         delimiter = next(filter(None, map(_as_first_row, first_lines[1:])), found)[0]
@@ -71,7 +73,7 @@ def find_layout(path: Path) -> Layout:
         _refuse_thousands(preview, has_side_header)
     if has_side_header:
         return Layout(delimiter, header, preview, width, [("", "")] * width, True)
-    return Layout(delimiter, header, preview, width, _titles(header, delimiter, width))
+    return Layout(delimiter, header, preview, width, column_titles(header, delimiter, width))
 
 
 def _as_first_row(line: str) -> tuple[str | None, bool] | None:
@@ -79,7 +81,7 @@ def _as_first_row(line: str) -> tuple[str | None, bool] | None:
     has_side_header = "record length" in line[:20].lower()
     if not has_side_header and not _STARTS_WITH_NUMBER.match(line):
         return None
-    for delimiter in _DELIMITERS:
+    for delimiter in DELIMITERS:
         if delimiter is None or delimiter in line:
             cells = split_cells(line, delimiter)
             if has_side_header:
@@ -89,6 +91,29 @@ def _as_first_row(line: str) -> tuple[str | None, bool] | None:
             elif any(cells) and all(number_in(cell) is not None for cell in cells if cell):
                 return delimiter, False
     return None
+
+
+def _as_faulty_row(line: str, titled: tuple[str, int] | None) -> tuple[str | None, bool] | None:
+    """As `_as_first_row`, for a row with words in it, which must not pass for a header line.
+
+    `titled` is the delimiter and the number of the column titles, if they have been seen.
+    """
+    if titled is not None:
+        cells = split_cells(line, titled[0])
+        if 1 < len(cells) <= titled[1] and any(number_in(cell) is not None for cell in cells):
+            return titled[0], False
+    if _NO_VALUE.match(line):
+        return next((mark for mark in DELIMITERS if mark and mark in line), None), False
+    return None
+
+
+def _is_lone_number(line: str) -> bool:
+    return line.strip(' \t,;"\ufeff').isdigit()
+
+
+def _is_words(line: str) -> bool:
+    """Whether this is several words, as no faulty sample in a single column would be."""
+    return len(re.findall(r"[^\W\d]{2,}|\b[^\W\d]\b", line)) > 1 and not line.startswith("#N/A")
 
 
 def _is_list(line: str) -> bool:
@@ -101,16 +126,17 @@ def _commas_are_decimal(lines: list[str], rows: list[list[str]], header: list[st
     """Whether `0,25` is one number. Refuses a file in which that cannot be told."""
     if any("." in line or '"' in line for line in lines):
         return False
-    if len(rows) < 2 or not all(re.fullmatch(r"[-+−]?\d{1,9}", row[0]) for row in rows):
+    whole = [row for row in rows if re.fullmatch(r"[-+]?\d{1,9}", row[0])]
+    if len(whole) < max(2, len(rows) / 2):
         return False
     last = next((line for line in reversed(header) if line.strip()), "")
     names = split_cells(last, ",")
     width = max(map(len, rows))
-    if len(names) == width or all(int(a[0]) < int(b[0]) for a, b in pairwise(rows)):
+    if len(names) == width or all(int(a[0]) < int(b[0]) for a, b in pairwise(whole)):
         return False
-    if any(row[1][:1] in ("-", "+") for row in rows if len(row) > 1):
+    if any(row[1][:1] in ("-", "+") for row in whole if len(row) > 1):
         return False
-    if width == 2 and (len(names) == 1 or any(row[0] in ("-0", "−0") for row in rows)):
+    if width == 2 and (len(names) == 1 or any(row[0] == "-0" for row in rows)):
         return True
     raise InputError(
         f"the commas in line {len(header) + 1}, {lines[0][:60]!r}, could mark decimals or "
@@ -127,69 +153,3 @@ def _refuse_thousands(rows: list[list[str]], has_side_header: bool) -> None:
             f"the comma in {grouped[0]!r} could mark decimals or thousands; "
             "save the numbers with no thousands separator"
         )
-
-
-def _titles(header: list[str], delimiter: str | None, width: int) -> list[tuple[str, str]]:
-    filled = [
-        (number, line)
-        for number, line in enumerate(header, 1)
-        if line.strip(" \t,;|\"'#-=*")  # not empty, and not a rule
-    ]
-    rows = [_title_cells(line, delimiter, width) for _, line in filled[-2:]]
-    titles = [("", "")] * width
-    if not rows:
-        return titles
-    number, line = filled[-1]
-    cells = split_cells(line, delimiter)
-    if len(cells) == width > 1 and number_in(cells[0]) is not None:
-        bad = next(cell for cell in cells if number_in(cell) is None)
-        raise InputError(f"line {number}: {bad[:40]!r} is not a number; correct or remove the row")
-
-    units = [""] * width
-    if rows[-1] is not None and _is_units_row(rows[-1]):
-        units = [cell.strip("()[] ") for cell in rows.pop() or ()]
-    if rows and rows[-1] is not None:
-        titles = [split_unit(cell) for cell in rows[-1]]
-    elif not any(units):
-        scaled = [
-            u for u in _BRACKETED_WORD.findall(line) if (SECONDS | VOLTS).get(folded(u), 1) != 1
-        ]
-        if scaled or (1 < len(cells) < width and _is_axis_name(cells[0]) and ":" not in line):
-            raise InputError(
-                f"the titles in line {number} do not match the {width} columns below them; "
-                "give each column one title, and use no commas inside numbers"
-            )
-    return [(name, unit or own) for (name, own), unit in zip(titles, units, strict=True)]
-
-
-def _title_cells(line: str, delimiter: str | None, width: int) -> list[str] | None:
-    line = line.lstrip("#%/ ") if not line.startswith(("#,", "#;", "#\t")) else line
-    for candidate in (delimiter, *_DELIMITERS):
-        cells = split_cells(line, candidate)
-        if not cells or cells[0].endswith(":") or key_of(cells[0]) in ("label", "labels"):
-            continue
-        # A channel that was switched off keeps its title.
-        if (
-            _is_axis_name(cells[0])
-            and len(cells) > width > 1
-            and candidate == delimiter is not None
-        ):
-            return cells[:width]
-        if len(cells) == width and (
-            _is_axis_name(cells[0]) or not cells[0] or all(number_in(c) is None for c in cells)
-        ):
-            return cells
-    return None
-
-
-def _is_axis_name(title: str) -> bool:
-    name, unit = split_unit(title)
-    return is_time_name(name) or folded(name) in INDICES or folded(unit or name) in SECONDS
-
-
-def _is_units_row(cells: list[str]) -> bool:
-    bare = [cell.strip("()[] ") for cell in cells]
-    bracketed = all(cell[:1] in "([" for cell in cells)
-    # "A" and "W" alone are as likely to be the names of channels.
-    named = all(not cell or is_unit(cell) or folded(cell) == "sequence" for cell in bare)
-    return bracketed or (named and not all(cell in ("A", "W") for cell in bare))

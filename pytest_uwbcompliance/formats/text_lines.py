@@ -13,9 +13,16 @@ from .refusals import over_limit
 
 MAX_TEXT_BYTES = 4 << 30
 MAX_LINE_CHARACTERS = 1 << 16
+#: In the order to try them. Commas come late, as they may be decimal marks; None is spaces.
+DELIMITERS = ("\t", ";", "|", ",", None)
 _BLOCK_CHARACTERS = 1 << 18
 _PROGRESS_DELAY_S = 1.0
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_TO_PLAIN: dict[int, int | None] = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {
+    0x2212: ord("-"),
+    0x200B: None,
+    0xFEFF: None,
+}
 # A bracketed unit belongs to the word before it.
 _WORD = re.compile(r'"[^"]*"|[^\s"]+(?:\s+[(\[][^\s()\[\]]*[)\]])?')
 
@@ -75,15 +82,20 @@ def blocks_of_text(path: Path, show_progress: bool = False) -> Iterator[str]:
 def _with_lf(text: str) -> str:
     if "\r" not in text:
         return text
-    if text.count("\r") == text.count("\r\n"):
+    if text.count("\r") == text.count("\r\n"):  # The usual case, and much the quickest.
         return text.replace("\r", "")
     # CR CR LF is what Python's csv module writes on Windows when it is opened carelessly.
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def plain(line: str) -> str:
+    """Without invisible marks, and with ASCII for full-width characters and the minus sign."""
+    return line if line.isascii() else line.translate(_TO_PLAIN)
+
+
 def split_cells(line: str, delimiter: str | None) -> list[str]:
     """The cells, unquoted and trimmed, less any empty ones at the end. None splits at spaces."""
-    line = line.replace("\ufeff", "").replace("\u200b", "")[:MAX_LINE_CHARACTERS]
+    line = plain(line)[:MAX_LINE_CHARACTERS]
     if delimiter is None:
         cells = _WORD.findall(line)
     elif '"' in line:
@@ -99,6 +111,6 @@ def split_cells(line: str, delimiter: str | None) -> list[str]:
 def number_in(cell: str) -> float | None:
     """The cell's value, with a decimal point or comma; None if it is not a number."""
     try:
-        return None if "_" in cell else float(cell.replace(",", ".").replace("−", "-"))
+        return None if "_" in cell else float(cell.replace(",", "."))
     except ValueError:
         return None

@@ -1,5 +1,6 @@
 """The numbers in a text table, at the speed of numpy.loadtxt wherever the rows are regular."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from .refusals import over_limit
 from .text_layout import Layout
-from .text_lines import blocks_of_text, number_in, split_cells
+from .text_lines import blocks_of_text, number_in, plain, split_cells
 
 MAX_ROWS = 100_000_000
 
@@ -43,13 +44,8 @@ class RowReader:
                 if len(header) == len(lines):
                     continue
                 text = "\n".join(lines[len(header) :])
-            table = self._regular(text)
-            if table is None:
-                lines = text.split("\n")
-                table = self._line_by_line(lines, line_number)
-                line_number += len(lines)
-            else:
-                line_number += text.count("\n") + 1 if self._has_axis else len(table)
+            table, count = self._table(text, line_number)
+            line_number += count
             for part, column in zip(parts, table.T, strict=True):
                 part.append(column.copy())
             rows += len(table)
@@ -60,14 +56,20 @@ class RowReader:
         # Popping frees each column's pieces before the next is joined.
         return [np.concatenate(parts.pop(0)) for _ in self._columns]
 
-    def _regular(self, text: str) -> Floats | None:
+    def _table(self, text: str, first_number: int) -> tuple[Floats, int]:
+        """The block's numbers, and how many lines it has."""
+        with_points = plain(text if self._layout.delimiter == "," else text.replace(",", "."))
+        lines = with_points.split("\n")
+        table = self._regular(with_points, lines)
+        if table is None:
+            table = self._line_by_line(text.split("\n"), first_number)
+        return table, len(lines)
+
+    def _regular(self, text: str, lines: list[str]) -> Floats | None:
         """The block's table, or None if any row needs a closer look."""
         layout, delimiter = self._layout, self._layout.delimiter
         if self._empty_line is not None or not text or text.isspace():
             return None
-        if delimiter != "," and "," in text:
-            text = text.replace(",", ".")
-        lines = text.split("\n")
         # Given all columns, loadtxt itself checks that every row has as many.
         whole = len(self._columns) == layout.width and not lines[0].endswith(delimiter or "\n")
         try:
@@ -106,7 +108,7 @@ class RowReader:
                     f"line {self._empty_line} holds no sample, and no time column tells whether "
                     "one is missing; fill in or remove the line"
                 )
-            if len(cells) > self._layout.width and not self._layout.has_side_header:
+            if len(cells) > len(self._layout.titles) and not self._layout.has_side_header:
                 raise InputError(
                     f"line {number} has {len(cells)} cells where the table has "
                     f"{self._layout.width}: {line[:60]!r}; correct or remove the row"
@@ -123,6 +125,10 @@ def _value(cell: str, line_number: int) -> float:
     value = number_in(cell)
     if value is not None:
         return value
+    if re.fullmatch(r"[-+]?\d{1,3}([\s.,']\d{3})+([.,]\d+)?", cell):
+        raise InputError(
+            f"line {line_number}: {cell[:40]!r} has a thousands separator; save it without one"
+        )
     if not cell:
         raise InputError(
             f"line {line_number} has an empty cell, which is a gap in the samples; "

@@ -61,7 +61,7 @@ def _titled_traces(layout: Layout) -> list[Trace]:
     titles = layout.titles
     if key_of(titles[0][0]).startswith("freq") or folded(titles[0][1]) in units.HERTZ:
         raise not_analog("a spectrum or another table against frequency")
-    filled = [c for c in range(layout.width) if any(any(row[c : c + 1]) for row in layout.preview)]
+    filled = [c for c in range(layout.width) if _preview(layout, c)]
     times = [
         column
         for column in filled

@@ -22,7 +22,10 @@ HERTZ = {"hz": 1.0, "hertz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 #: Units that say the numbers are not calibrated.
 COUNTS = {"count", "counts", "code", "codes", "lsb", "adc", "adu", "raw", "a.u.", "au"}
 INDICES = {"sample", "samples", "index", "sequence", "point", "points", "n", "no", "#", "idx"}
-_OTHER_UNIT = re.compile(r"db.{0,8}|[mμu]?(a|w|amps?|amperes?|watts?)|%|deg|degrees?|rad|vv|v2")
+_OTHER_UNIT = re.compile(
+    r"db.{0,8}|[mμu]?(a|w|amps?|amperes?|watts?)|%|deg|degrees?|rad|vv|v2"
+    r"|[mμun]?v[_ ]?(pp|p|pk|peak|rms|eff|/.+)"
+)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{<]\s*(?:in )?([^()\[\]]*?)\s*[)\]}>]")
 _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|\s*[_/,\s-]\s*)([^_/,\s-]+)")
 _TIME_NAME = re.compile(r"t|x-?axis|(relative|elapsed|sample)?(time|zeit|temps|tiempo|tempo).*")
@@ -47,7 +50,8 @@ def split_unit(title: str) -> tuple[str, str]:
     """The name and unit in `Time (ns)`, `time_ns` or `U / mV`. The unit may be empty."""
     title = title.strip()[:200]
     if match := _BRACKETED.fullmatch(title):
-        return match[1], match[2]
+        closed_up = match[2].replace(" ", "")
+        return match[1], closed_up if is_unit(closed_up) else match[2]
     match = _SUFFIXED.fullmatch(title)
     # "Channel A" is not in amperes.
     if match and folded(match[2]) not in ("a", "w"):
