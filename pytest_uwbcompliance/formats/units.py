@@ -27,6 +27,7 @@ _OTHER_UNIT = re.compile(
     r"|[mμun]?v[_ ]?(pp|p|pk|peak|rms|eff|/.+)"
 )
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{<]\s*(?:in )?([^()\[\]]*?)\s*[)\]}>]")
+_IN_BRACKETS = re.compile(r"[(\[]\s*(\w+)\s*[)\]]")
 _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|\s*[_/,\s-]\s*)([^_/,\s-]+)")
 _TIME_NAME = re.compile(r"t|x-?axis|(relative|elapsed|sample)?(time|zeit|temps|tiempo|tempo).*")
 
@@ -49,6 +50,9 @@ def is_unit(text: str) -> bool:
 def split_unit(title: str) -> tuple[str, str]:
     """The name and unit in `Time (ns)`, `time_ns` or `U / mV`. The unit may be empty."""
     title = title.strip()[:200]
+    for inner in _IN_BRACKETS.finditer(title):
+        if folded(inner[1]) in SECONDS or folded(inner[1]) in VOLTS:
+            return f"{title[: inner.start()].rstrip()}{title[inner.end() :]}", inner[1]
     if match := _BRACKETED.fullmatch(title):
         closed_up = match[2].replace(" ", "")
         return match[1], closed_up if is_unit(closed_up) else match[2]

@@ -70,6 +70,7 @@ SPELLINGS = {
     "column of words": "tag,time,volts,note\n" + rows(TIMES, VOLTS[0], form='x,{:.8g},{},"a, b"'),
     "one remark": "time,volts,note\n" + BODY.replace("\n", ",checked\n", 1),
     "spaced-out unit": "TIME (ΜS),Ch1 (M V)\n" + IN_UNITS,
+    "unit inside the title": "t (us) from trigger,U (mV) at antenna\n" + IN_UNITS,
     "index column": ",time,volts\n" + rows(range(40), TIMES, VOLTS[0]),
     "time last": "volts,time\n" + rows(VOLTS[0], TIMES),
     "rate in the header": "# Sample rate: 40 GS/s\n" + rows(VOLTS[0]),
