@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import typing
 from functools import partial
@@ -38,10 +39,13 @@ Dbm = Annotated[float, BeforeValidator(partial(parse_quantity, unit="dBm"))]
 Percent = Annotated[float, BeforeValidator(partial(parse_quantity, unit="%"))]
 
 
-def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
-    folder: Path = (info.context or {}).get("folder", Path())
+def resolve_path(typed: str, folder: Path) -> Path:
     # A bench file written on Windows must also run in a Linux CI job.
-    return folder / Path(str(path).replace("\\", "/")).expanduser()
+    return folder / os.path.expanduser(typed.replace("\\", "/"))  # noqa: PTH111 (never raises)
+
+
+def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
+    return resolve_path(str(path), (info.context or {}).get("folder", Path()))
 
 
 #: A path, counted from the folder of the file that gives it.

@@ -27,19 +27,11 @@ MOST_SAMPLES = 4_000_000_000
 
 def acquire(scope: Scope, config: ScopeConfig, highest_frequency_hz: float | None) -> Waveform:
     """`config.captures` single shots at one scale, stacked as the segments of one waveform."""
-    default_hz = OVERSAMPLING * highest_frequency_hz if highest_frequency_hz else math.inf
-    request = Request(
-        channel=config.channel,
-        sample_rate_hz=config.sample_rate or default_hz,
-        duration_s=config.record_length,
-        segments=config.segments,
-    )
-    look = scope.configure(_look(request))
-    _check_speed(scope, config, look.sample_rate_hz, look.bandwidth_hz, highest_frequency_hz)
+    request = _request(config, probe(scope, config, highest_frequency_hz))
     ranger = Ranger(scope, config.channel, config.timeout)
     seen = ranger.find()
 
-    settings = scope.configure(replace(request, sample_rate_hz=look.sample_rate_hz))
+    settings = scope.configure(request)
     if (total := settings.samples * config.segments * config.captures) > MOST_SAMPLES:
         raise InvalidMeasurement(
             f"{total:,} samples are more than the {MOST_SAMPLES:,} that one mode may hold: "
@@ -61,13 +53,18 @@ def acquire(scope: Scope, config: ScopeConfig, highest_frequency_hz: float | Non
     return waveform
 
 
+def probe(scope: Scope, config: ScopeConfig, highest_frequency_hz: float | None) -> float:
+    """Set the scope up for short looks, refuse it if it is too slow, and return its sample rate."""
+    default_hz = OVERSAMPLING * highest_frequency_hz if highest_frequency_hz else math.inf
+    look = scope.configure(_look(_request(config, config.sample_rate or default_hz)))
+    _check_speed(scope, config, look.sample_rate_hz, look.bandwidth_hz, highest_frequency_hz)
+    return look.sample_rate_hz
+
+
 def acquire_ambient(scope: Scope, config: ScopeConfig, like: Waveform) -> Waveform:
     """One untriggered shot at the rate, length and scale of `like`."""
-    request = Request(
-        channel=config.channel,
-        sample_rate_hz=like.origin.acquired_sample_rate_hz or like.sample_rate,
-        duration_s=config.record_length,
-    )
+    rate_hz = like.origin.acquired_sample_rate_hz or like.sample_rate
+    request = replace(_request(config, rate_hz), segments=1)
     ranger = Ranger(scope, config.channel, config.timeout)
     # A waveform gives volts per code; a short look shows what range that means on this scope.
     scope.configure(_look(request))
@@ -77,6 +74,15 @@ def acquire_ambient(scope: Scope, config: ScopeConfig, like: Waveform) -> Wavefo
     shot = ranger.shoot(None)
     origin = replace(shot.origin, clipped=Extent.of(shot).clipped)
     return _labelled(replace(shot, origin=origin), scope, config)
+
+
+def _request(config: ScopeConfig, sample_rate_hz: float) -> Request:
+    return Request(
+        channel=config.channel,
+        sample_rate_hz=sample_rate_hz,
+        duration_s=config.record_length,
+        segments=config.segments,
+    )
 
 
 def _look(request: Request) -> Request:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -15,8 +16,7 @@ if TYPE_CHECKING:
 
 #: Where broadcast, cellular and Wi-Fi signals leak into a lab, and no UWB band lies.
 AMBIENT_RANGES_HZ = ((0.0, 2.7e9), (5.1e9, 5.925e9))
-#: Wider than any emission that is told from the noise by its shape alone.
-WIDEST_EMISSION_HZ = 8e9
+USUAL_DROP_DB = 10.0
 _CELL_HZ = 5e6
 # An unmodulated pulse train is a comb with teeth up to 124.8 MHz apart, and is still wideband.
 _COMB_SPACING_HZ = 135e6
@@ -52,6 +52,8 @@ class Emission:
     #: The bins of the strongest emission, wideband if there is one.
     main: slice
     fm_index: int
+    #: All that was found is a narrow signal where the scope or the room has its own.
+    is_foreign: bool
 
     @property
     def fm_hz(self) -> float:
@@ -72,6 +74,11 @@ class Emission:
     @property
     def is_clear(self) -> bool:
         return self.signal_to_noise >= noise.clear_ratio(self.spectrum)
+
+    @cached_property
+    def main_band(self) -> BandEdges:
+        """The -10 dB points of the strongest emission alone, without any spur beside it."""
+        return self.edges(USUAL_DROP_DB, self.main)
 
     def edges(self, drop_db: float, within: slice = slice(None)) -> BandEdges:
         """The outermost points `drop_db` under the level at fM."""
@@ -97,13 +104,13 @@ def find_emission(
     transmitter off.
     """
     gain = np.ones(len(spectrum.frequency)) if gain is None else gain
-    floor_w = noise.noise_floor(spectrum, WIDEST_EMISSION_HZ)
+    floor_w = noise.noise_floor(spectrum, noise.WIDEST_EMISSION_HZ)
     lines = noise.instrument_lines(spectrum)
     own_w = _without_foreign(spectrum, floor_w, lines, ambient_w)
     size = spectrum.bins(_CELL_HZ)
 
     def cells(values: NDArray[Any]) -> NDArray[Any]:
-        return np.asarray(noise.in_cells(values, size).max(axis=1))
+        return noise.in_cells(values, size).max(axis=1)
 
     def cell_count(width_hz: float) -> int:
         return round(width_hz / (size * spectrum.step_hz))
@@ -131,13 +138,15 @@ def find_emission(
     own_w = np.where(np.repeat(foreign, size)[: len(own_w)], np.minimum(own_w, floor_w), own_w)
     main = slice(first * size, min(stop * size, len(own_w)))
     fm_index = main.start + int((own_w[main] * gain[main]).argmax())
+    is_foreign = bool(is_ambient[fm_index // size] and stop - first < cell_count(_WIDEBAND_HZ))
     for line in lines:
+        is_foreign |= line.start <= fm_index < line.stop and stop - first == len(cell_w)
         is_beside = abs(fm_index - (line.start + line.stop) / 2) < 2 * (line.stop - line.start)
         if is_beside and spectrum.power_w[line].max() > _SKIRT_RATIO * own_w[fm_index]:
             # All that was found is the skirt of this line, so the line is the signal.
             own_w[line] = spectrum.power_w[line]
-            fm_index = line.start + int(own_w[line].argmax())
-    return Emission(spectrum, own_w, gain, floor_w, main, fm_index)
+            fm_index, is_foreign = line.start + int(own_w[line].argmax()), True
+    return Emission(spectrum, own_w, gain, floor_w, main, fm_index, is_foreign)
 
 
 def _extent(shape: NDArray[Any], seed: int) -> tuple[int, int]:

@@ -1,49 +1,36 @@
-"""What lies beyond the ends of a segment.
+"""What a filter is fed where it runs off the end of a segment.
 
-A filter that runs off the end must be fed something. Zeros would turn a DC offset, or a signal
-that the end cuts off, into a step, which splatters over every frequency. Leaving the ends out
-would miss a whole pulse near one. So each end is continued by linear prediction: a tone runs on,
-a cut pulse rings down, and a quiet end stays quiet.
+Zeros would turn DC, or any signal that the end cuts off, into a step, which splatters over every
+frequency. Leaving the ends out would miss a whole pulse near one. So DC and steady tones are
+continued, and all else stops at the end, unless what the filter would read of it is only the
+splatter of the cut: then it is faded out before the end.
 """
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
+import scipy.fft
 from numpy.typing import DTypeLike, NDArray
 
 from ..waveform import Waveform
+from .gaussian import RbwFilter, gaussian
+from .tones import Tones, fit_tones
 
 End = Literal["head", "tail"]
 
-_ORDER = 24
-_FIT_SAMPLES = 2048
-_STRIDE = 256
-# Half a cycle at 5 GHz: long enough to show the amplitude at the very end.
-_EDGE_S = 0.1e-9
-
-
-@dataclass(frozen=True)
-class Continuation:
-    """Samples beyond an end, the nearest first, as deviations from `baseline`."""
-
-    baseline: complex
-    deviations: NDArray[Any]
-    #: Whether they carry on a tone, and so are knowledge rather than a plausible guess.
-    steady: bool = False
-
-    def flat(self) -> Continuation:
-        return Continuation(self.baseline, self.deviations[:0])
-
-
-def read(waveform: Waveform, segment: int, start: int, stop: int, dtype: DTypeLike) -> NDArray[Any]:
-    """Stored samples as `dtype`. An offset counts only for I/Q, where it is a carrier."""
-    samples = waveform.stored(segment, start, stop).astype(dtype, copy=False)
-    if waveform.is_iq and waveform.offset:
-        return np.asarray(samples + complex(waveform.offset / waveform.scale))
-    return samples
+_HISTORY_SIGMAS = 8
+_MIN_HISTORY = 2048
+_MAX_HISTORY = 1 << 17
+# A fade this long spreads a signal by no more than 300 MHz at -60 dB.
+_FADE_S = 16e-9
+# Half a cycle at 2.5 GHz: long enough to show the amplitude at the very end.
+_EDGE_S = 0.2e-9
+_IN_BAND_RATIO = 0.4
+_SPLATTER_MARGIN = 3
 
 
 def single_type(waveform: Waveform) -> type[np.generic]:
@@ -54,101 +41,102 @@ def double_type(waveform: Waveform) -> type[np.generic]:
     return np.complex128 if waveform.is_iq else np.float64
 
 
-def _toward(waveform: Waveform, segment: int, end: End) -> NDArray[Any]:
+def read(waveform: Waveform, segment: int, start: int, stop: int, dtype: DTypeLike) -> NDArray[Any]:
+    """Stored samples as `dtype`. An offset counts only for I/Q, where it is a carrier."""
+    samples = waveform.stored(segment, start, stop).astype(dtype, copy=False)
+    if waveform.is_iq and waveform.offset:
+        return samples + complex(waveform.offset / waveform.scale)
+    return samples
+
+
+def _toward(waveform: Waveform, segment: int, end: End, count: int) -> NDArray[Any]:
     """The samples next to an end, ordered so that the end comes last."""
-    count = min(_FIT_SAMPLES, waveform.length)
+    count = min(count, waveform.length)
     start = 0 if end == "head" else waveform.length - count
     samples = read(waveform, segment, start, start + count, double_type(waveform))
     return samples[::-1] if end == "head" else samples
 
 
-def baseline(waveform: Waveform, segment: int, end: End) -> float:
-    """The DC level at an end, in stored units."""
-    return 0.0 if waveform.is_iq else float(_toward(waveform, segment, end).mean())
+def dc_level(waveform: Waveform, segment: int) -> float:
+    """At the ends of a segment, in stored units."""
+    if waveform.is_iq:
+        return 0.0
+    both: tuple[End, End] = ("head", "tail")
+    return sum(float(_toward(waveform, segment, end, _MIN_HISTORY).mean()) for end in both) / 2
 
 
-def predict(waveform: Waveform, segment: int, end: End, count: int) -> Continuation:
-    level = baseline(waveform, segment, end)
-    history = _toward(waveform, segment, end) - level
-    edge = np.abs(history[-max(2 if waveform.is_iq else 3, int(_EDGE_S * waveform.sample_rate)) :])
-    weights = _fit(history)
-    if weights.size == 0:
-        return Continuation(level, history[:0])
-    future = _run(weights, history, max(count, _STRIDE * 2))
-    early, late = _rms(future[:_STRIDE]), _rms(future[_STRIDE : 2 * _STRIDE])
-    before = _rms(history[: max(1, len(history) // 4)])
-    steady = 0 < 0.8 * early <= late <= 1.1 * min(early, before) and len(history) >= 4 * _ORDER
-    ceiling, largest = 2 * edge.max(), np.abs(future).max()
-    if not steady and largest > ceiling:
-        future *= ceiling / largest
-    return Continuation(level, future[:count], steady)
+def steady_tones(waveform: Waveform, segment: int, end: End, sigma: float) -> Tones:
+    """The tones at an end, against time that counts outward from it."""
+    count = min(max(_MIN_HISTORY, round(_HISTORY_SIGMAS * sigma)), _MAX_HISTORY)
+    return fit_tones(_toward(waveform, segment, end, count))
 
 
-def read_beyond(
-    waveform: Waveform,
-    segment: int,
-    start: int,
-    stop: int,
-    dtype: DTypeLike,
-    head: Continuation | None,
-    tail: Continuation | None,
-) -> NDArray[Any]:
-    """Like `read`, but `start` may be negative and `stop` past the end."""
-    length = waveform.length
-    if start >= 0 and stop <= length:
-        return read(waveform, segment, start, stop, dtype)
-    samples = np.empty(stop - start, dtype)
-    first, last = min(max(start, 0), length), max(min(stop, length), 0)
-    if first < last:
-        samples[first - start : last - start] = read(waveform, segment, first, last, dtype)
-    if start < 0 and head is not None:
-        _fill(samples[:-start][::-1], head, skip=max(-stop, 0))
-    if stop > length and tail is not None:
-        _fill(samples[max(length - start, 0) :], tail, skip=max(start - length, 0))
-    return samples
+@dataclass(frozen=True)
+class _Continuation:
+    tones: Tones
+    #: Taken off the last samples before the end, the last one last.
+    faded: NDArray[Any]
 
 
-def _fill(outward: NDArray[Any], continuation: Continuation, skip: int) -> None:
-    deviations = continuation.deviations[skip : skip + len(outward)]
-    outward[:] = continuation.baseline
-    outward[: len(deviations)] += deviations
+class ExtendedRecord:
+    """A capture that can be read past its ends. With no `rbw` to serve, nothing is faded."""
 
+    def __init__(self, waveform: Waveform, sigma: float, rbw: RbwFilter | None = None) -> None:
+        self._waveform, self._sigma, self._rbw = waveform, sigma, rbw
+        self._fade = min(max(round(_FADE_S * waveform.sample_rate), 8), waveform.length)
+        self._known: dict[tuple[int, End], _Continuation] = {}
 
-def _rms(samples: NDArray[Any]) -> float:
-    return float(np.sqrt(np.vdot(samples, samples).real / len(samples)))
+    def read(self, segment: int, start: int, stop: int, dtype: DTypeLike) -> NDArray[Any]:
+        waveform, length = self._waveform, self._waveform.length
+        if start >= self._fade and stop <= length - self._fade:
+            return read(waveform, segment, start, stop, dtype)
+        samples = np.empty(stop - start, dtype)
+        first, last = min(max(start, 0), length), max(min(stop, length), 0)
+        if first < last:
+            samples[first - start : last - start] = waveform.stored(segment, first, last)
+            if waveform.is_iq and waveform.offset:
+                samples[first - start : last - start] += waveform.offset / waveform.scale
+        if start < self._fade:
+            self._continue(samples[::-1], -stop, self._at(segment, "head"))
+        if stop > length - self._fade:
+            self._continue(samples, start - length, self._at(segment, "tail"))
+        return samples
 
+    @staticmethod
+    def _continue(outward: NDArray[Any], first_time: int, continuation: _Continuation) -> None:
+        """`outward` runs toward and past the end, from a time that counts from the end."""
+        last_time, tones, faded = first_time + len(outward), continuation.tones, continuation.faded
+        beyond = outward[max(-first_time, 0) :]
+        beyond[:] = tones.constant
+        if tones.amplitudes.size:
+            beyond += tones.waves(np.arange(max(first_time, 0), last_time))
+        times = np.arange(max(first_time, -len(faded)), min(last_time, 0))
+        outward[times - first_time] -= faded[times]
 
-def _fit(history: NDArray[Any]) -> NDArray[Any]:
-    """Burg's predictor, oldest sample first. It is stable, so its output dies away or holds."""
-    polynomial = np.ones(1, history.dtype)
-    forward, backward = history[1:], history[:-1]
-    # Untapered, Burg's method misjudges a tone's frequency, and the prediction drifts in phase.
-    taper = np.hanning(len(history) + 2)[1:-1]
-    negligible = 1e-13 * np.vdot(history, taper * history).real
-    for order in range(min(_ORDER, len(history) // 4)):
-        weight = taper[order // 2 : order // 2 + len(forward)]
-        weighted = weight * forward
-        energy = np.vdot(forward, weighted).real + np.vdot(backward, weight * backward).real
-        if not energy > negligible:
-            break
-        reflection = -2 * np.vdot(backward, weighted) / energy
-        polynomial = np.append(polynomial, 0)
-        polynomial = polynomial + reflection * polynomial[::-1].conj()
-        forward, backward = (
-            (forward + reflection * backward)[1:],
-            (backward + np.conj(reflection) * forward)[:-1],
-        )
-    return -polynomial[:0:-1]
+    def _at(self, segment: int, end: End) -> _Continuation:
+        if (segment, end) not in self._known:
+            tones = steady_tones(self._waveform, segment, end, self._sigma)
+            rest = _toward(self._waveform, segment, end, self._fade) - tones.constant
+            rest -= tones.waves(np.arange(-len(rest), 0))
+            if self._rbw is not None and self._is_splatter(rest, self._rbw, end):
+                rising = np.cumsum(gaussian(np.linspace(-4, 4, len(rest)), 1.0))
+                faded = rest * rising / rising[-1]
+            else:
+                faded = rest[:0]
+            self._known[segment, end] = _Continuation(tones, faded)
+        return self._known[segment, end]
 
-
-def _run(weights: NDArray[Any], history: NDArray[Any], count: int) -> NDArray[Any]:
-    """`count` predicted samples, a stride at a time."""
-    order = len(weights)
-    # Row i gives sample i from the last `order` known ones.
-    rows = np.vstack([np.eye(order, dtype=weights.dtype), weights])
-    while len(rows) < order + _STRIDE:
-        rows = np.vstack([rows, rows[order:] @ rows[-order:]])
-    strides = [history[-order:]]
-    for _ in range(-(-count // _STRIDE)):
-        strides.append(rows[order:] @ strides[-1][-order:])
-    return np.concatenate(strides[1:])[:count]
+    def _is_splatter(self, rest: NDArray[Any], rbw: RbwFilter, end: End) -> bool:
+        """Whether the cut signal lies outside the filter, and its cut could explain the reading."""
+        radians = -rbw.radians_per_sample if end == "head" else rbw.radians_per_sample
+        mixed = rest * np.exp(-1j * radians * np.arange(len(rest)))
+        size = scipy.fft.next_fast_len(4 * len(rest))
+        spectrum = np.abs(scipy.fft.fft(mixed * np.hanning(len(rest)), size))
+        if spectrum[0] >= _IN_BAND_RATIO * spectrum.max():
+            return False
+        # The nearer of a real signal's two sides splatters the more.
+        distance = np.abs(scipy.fft.fftfreq(size))[spectrum >= 0.99 * spectrum.max()].min()
+        edge = np.abs(rest[-max(2, round(_EDGE_S * self._waveform.sample_rate)) :]).max()
+        splatter = edge / (2 * math.sin(math.pi * distance)) if distance else 0.0
+        reading = abs(np.sum(mixed * np.hanning(2 * len(rest))[: len(rest)]))
+        return bool(reading < _SPLATTER_MARGIN * splatter)

@@ -41,8 +41,8 @@ class BlockSpectra:
         self.waveform = waveform
         self.sigma = sigma_s(rbw_hz) * waveform.sample_rate
         self.size = 2 ** max(6, math.ceil(math.log2(_BINS_PER_RBW * waveform.sample_rate / rbw_hz)))
-        self._half_ramp = math.ceil(_RAMP_SIGMAS * self.sigma / 2)
-        self.longest_hop = self.size - 2 * self._half_ramp - 1
+        self.half_ramp = math.ceil(_RAMP_SIGMAS * self.sigma / 2)
+        self.longest_hop = self.size - 2 * self.half_ramp - 1
         bins = np.arange(self.size if waveform.is_iq else self.size // 2 + 1)
         self.frequency_hz = waveform.span_hz[0] + bins * (waveform.sample_rate / self.size)
         #: Bins per point of a spectrum that is thinned to four points to the RBW.
@@ -80,15 +80,13 @@ class _Blocks:
         self._edges: list[int] = np.round(edges).astype(int).tolist()
         self._count = len(self._edges) - 1
         self._hop = self._edges[1] - self._edges[0]
-        self._lead = spectra._half_ramp
-        self._half_ramp = min(spectra._half_ramp, (self._hop - 1) // 2)
+        self._lead = spectra.half_ramp
+        self._half_ramp = min(spectra.half_ramp, (self._hop - 1) // 2)
         phase = (np.arange(2 * self._half_ramp, dtype=np.float32) + 0.5) / (
             2 * self._half_ramp or 1
         )
         self._ramp = np.sin(phase * np.float32(math.pi / 2))
-        self._baseline = (
-            ends.baseline(waveform, segment, "head") + ends.baseline(waveform, segment, "tail")
-        ) / 2
+        self._baseline = ends.dc_level(waveform, segment)
 
     def batches(self) -> list[range]:
         return [range(at, min(at + _BATCH, self._count)) for at in range(0, self._count, _BATCH)]
@@ -103,10 +101,10 @@ class _Blocks:
         power = np.abs(transforms)
         np.square(power, out=power)
         self._mend_cut_tones(batch, transforms, power)
-        return np.asarray(power)
+        return power
 
     def summed_power(self, batch: range) -> NDArray[np.float32]:
-        return np.asarray(self.powers(batch).sum(axis=0))
+        return self.powers(batch).sum(axis=0)
 
     def _transforms(self, batch: range) -> NDArray[np.complex64]:
         frames = np.empty((len(batch), self._spectra.size), ends.single_type(self._waveform))
@@ -116,8 +114,8 @@ class _Blocks:
 
     def _fft(self, frames: NDArray[Any]) -> NDArray[np.complex64]:
         if self._waveform.is_iq:
-            return np.asarray(scipy.fft.fftshift(scipy.fft.fft(frames, overwrite_x=True), axes=-1))
-        return np.asarray(scipy.fft.rfft(frames, overwrite_x=True))
+            return scipy.fft.fftshift(scipy.fft.fft(frames, overwrite_x=True), axes=-1)
+        return scipy.fft.rfft(frames, overwrite_x=True)
 
     def _load(self, frame: NDArray[Any], block: int) -> None:
         """Fill `frame` with a block, whose first edge goes `_lead` samples in."""
@@ -156,16 +154,16 @@ class _Blocks:
         for row, block in enumerate(batch):
             beyond = np.zeros(self._spectra.size, ends.single_type(waveform))
             if self._edges[block] == 0:
-                head = ends.predict(waveform, self._segment, "head", self._lead)
-                if head.steady:
-                    beyond[: self._lead] = head.deviations[::-1]
+                beyond[: self._lead] = self._continuation("head")[::-1]
             if self._edges[block + 1] == waveform.length:
-                tail = ends.predict(waveform, self._segment, "tail", self._lead)
                 at = self._lead + waveform.length - self._edges[block]
-                if tail.steady:
-                    beyond[at : at + self._lead] = tail.deviations
+                beyond[at : at + self._lead] = self._continuation("tail")
             if beyond.any():
                 power[row] += (transforms[row] * self._fft(beyond).conj()).real
+
+    def _continuation(self, end: ends.End) -> NDArray[Any]:
+        tones = ends.steady_tones(self._waveform, self._segment, end, self._spectra.sigma)
+        return tones.waves(np.arange(self._lead))
 
 
 class _RbwShape:
@@ -191,4 +189,4 @@ class _RbwShape:
         spread = spread.reshape(len(power), -1, 3, self._matrix.shape[1] // 3)
         shaped = spread[:, 2:, 0] + spread[:, 1:-1, 1] + spread[:, :-2, 2]
         # A mended tone can leave a trace of negative energy where its splatter was.
-        return np.asarray(np.abs(shaped.reshape(len(power), -1)[:, : self._points]))
+        return np.abs(shaped.reshape(len(power), -1)[:, : self._points])

@@ -17,7 +17,6 @@ from numpy.typing import NDArray
 
 from ..waveform import Waveform
 from . import ends
-from .ends import Continuation, End
 from .gaussian import RbwFilter
 from .parallel import ordered_map, tall_product
 from .power import Z0_OHM, watts_per_unit_squared
@@ -28,6 +27,8 @@ _DECIMATOR_SIGMA_STEPS = 1 / 1.2
 _STRETCH_SAMPLES = 1 << 20
 _MIN_STRETCH_POINTS = 256
 _MAX_STRETCH_POINTS = 1 << 15
+_MIN_CELLS = 1000
+_MAX_CELLS = 2_000_000
 
 
 class Stretch(NamedTuple):
@@ -56,7 +57,7 @@ class FilteredRecord:
         polyphase = np.ascontiguousarray(taps.reshape(-1, step).T, np.complex64)
         self._polyphase = polyphase if waveform.is_iq else polyphase.view(np.float32)
         self._grid_taps = self.interpolator(np.zeros(1))[:, 0]
-        self._ends: dict[tuple[int, End], Continuation] = {}
+        self.read = ends.ExtendedRecord(waveform, rbw.sigma, rbw).read
 
     def stretches(self, multiple: int = 1) -> Iterator[Stretch]:
         size = min(max(_STRETCH_SAMPLES // self.step, _MIN_STRETCH_POINTS), _MAX_STRETCH_POINTS)
@@ -70,11 +71,6 @@ class FilteredRecord:
         margin = self.half_width + _DECIMATOR_STEPS // 2
         return (stretch.first - margin) * self.step, (stretch.stop + margin - 1) * self.step
 
-    def read(self, segment: int, start: int, stop: int, dtype: Any) -> NDArray[Any]:
-        head = self._end(segment, "head") if start < 0 else None
-        tail = self._end(segment, "tail") if stop > self.waveform.length else None
-        return ends.read_beyond(self.waveform, segment, start, stop, dtype, head, tail)
-
     def decimated(self, stretch: Stretch) -> NDArray[np.complex64]:
         """The first filter's output, with `half_width` more points on each side."""
         dtype = ends.single_type(self.waveform)
@@ -86,7 +82,7 @@ class FilteredRecord:
         output = decimated[:count] * self._grid_taps[0]
         for shift in range(1, len(self._grid_taps)):
             output += decimated[shift : shift + count] * self._grid_taps[shift]
-        return np.asarray(np.abs(output))
+        return np.abs(output)
 
     def interpolator(self, offsets: NDArray[Any]) -> NDArray[np.complex64]:
         """Takes the decimated points round a grid point to the output `offsets` samples from it."""
@@ -98,10 +94,7 @@ class FilteredRecord:
         """The envelope at one instant: the whole filter, at double precision."""
         start, stop = round(position) - self.filter.reach, round(position) + self.filter.reach + 1
         samples = self.read(segment, start, stop, ends.double_type(self.waveform))
-        return self._apply(samples, position - start)
-
-    def _apply(self, samples: NDArray[Any], position: float) -> float:
-        taps = self.filter.analytic_taps(position - np.arange(len(samples)))
+        taps = self.filter.analytic_taps(position - np.arange(start, stop))
         return float(self.filter.gain * abs(np.sum(samples * taps)))
 
     def _decimate(self, samples: NDArray[Any]) -> NDArray[np.complex64]:
@@ -112,35 +105,6 @@ class FilteredRecord:
         for shift in range(1, _DECIMATOR_STEPS):
             decimated += partial[shift : shift + count, shift]
         return decimated
-
-    def _end(self, segment: int, end: End) -> Continuation:
-        if (segment, end) not in self._ends:
-            self._ends[segment, end] = self._choose_end(segment, end)
-        return self._ends[segment, end]
-
-    def _choose_end(self, segment: int, end: End) -> Continuation:
-        """Of a predicted and a silent continuation, the one that adds no peak of its own."""
-        predicted = ends.predict(self.waveform, segment, end, 2 * self.filter.reach)
-        if predicted.deviations.size == 0:
-            return predicted
-        with_prediction = self._highest_near(segment, end, predicted)
-        if predicted.steady:
-            tone = self._apply(predicted.deviations, self.filter.reach)
-            if tone < with_prediction / 2:
-                # A tone outside the filter: cut off, its splatter could hide a pulse.
-                return predicted
-        silent = predicted.flat()
-        return predicted if with_prediction < self._highest_near(segment, end, silent) else silent
-
-    def _highest_near(self, segment: int, end: End, continuation: Continuation) -> float:
-        count = min(self.half_width, self.points)
-        first = 0 if end == "head" else self.points - count
-        start, stop = self.sample_range(Stretch(segment, first, first + count))
-        other = continuation.flat()
-        head, tail = (continuation, other) if end == "head" else (other, continuation)
-        dtype = ends.single_type(self.waveform)
-        samples = ends.read_beyond(self.waveform, segment, start, stop, dtype, head, tail)
-        return float(self.magnitudes(self._decimate(samples)).max())
 
 
 @dataclass(frozen=True)
@@ -157,12 +121,12 @@ def envelope_power(
     frequency_hz: float,
     rbw_hz: float,
     points_per_cell: int = 8,
-    max_cells: int = 2_000_000,
     z0_ohm: float = Z0_OHM,
 ) -> Envelope:
     """The highest and the mean power in each cell. The highest is up to 0.4 dB under the crest."""
     record = FilteredRecord(waveform, frequency_hz, rbw_hz)
-    size = max(points_per_cell, math.ceil(record.points * waveform.segments / max_cells))
+    points = record.points * waveform.segments
+    size = max(min(points_per_cell, points // _MIN_CELLS), math.ceil(points / _MAX_CELLS))
     to_watts = watts_per_unit_squared(waveform.scale, z0_ohm)
 
     def cells(stretch: Stretch) -> tuple[NDArray[Any], NDArray[Any]]:

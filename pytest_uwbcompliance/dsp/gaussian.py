@@ -32,7 +32,7 @@ def sigma_s(rbw_hz: float) -> float:
 
 def gaussian(lag: NDArray[Any], sigma: float) -> NDArray[np.float64]:
     """A Gaussian of unit area."""
-    return np.asarray(np.exp(-0.5 * (lag / sigma) ** 2) / (sigma * math.sqrt(2 * math.pi)))
+    return np.exp(-0.5 * (lag / sigma) ** 2) / (sigma * math.sqrt(2 * math.pi))
 
 
 def tunable_hz(waveform: Waveform, rbw_hz: float) -> tuple[float, float]:
@@ -89,4 +89,4 @@ class RbwFilter:
         lag = np.arange(math.floor(2 * REACH_SIGMAS * self.sigma) + 1) - REACH_SIGMAS * self.sigma
         phase = self.radians_per_sample * lag
         taps = np.exp(-0.5 * (lag / self.sigma) ** 2) * np.cos(phase)
-        return np.asarray(taps / abs(np.sum(taps * np.exp(-1j * phase))))
+        return taps / abs(np.sum(taps * np.exp(-1j * phase)))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,12 +17,15 @@ if TYPE_CHECKING:
 CLEAR_RATIO = 4.0
 #: Under this frequency a scope shows its own DC and drift.
 DC_HZ = 30e6
+#: Wider than any emission that is told from the noise by its shape alone.
+WIDEST_EMISSION_HZ = 8e9
 # Single precision and the filter's cut-off tails make anything further down meaningless.
 _DYNAMIC_RANGE = 1e-9
 _CELL_HZ = 40e6
 _MIN_LOOKS_PER_CELL = 60
 # Converters interleave up to this many ways, with an offset spur at each multiple of fs / ways.
 _INTERLEAVE_WAYS = 64
+_OFTEN_INTERPOLATED_HZ = 100e9
 
 
 def clear_ratio(spectrum: Spectrum) -> float:
@@ -35,7 +37,7 @@ def slide(values: NDArray[Any], width: int, reduce: Any) -> NDArray[Any]:
     """A running minimum or maximum over about `width` points."""
     half = min(width // 2, len(values))
     windows = sliding_window_view(np.pad(values, half, "edge"), 2 * half + 1)
-    return np.asarray(reduce(windows, axis=1))
+    return reduce(windows, axis=1)
 
 
 def without_bumps(values: NDArray[Any], width: int) -> NDArray[Any]:
@@ -56,11 +58,18 @@ def noise_floor(spectrum: Spectrum, widest_emission_hz: float) -> NDArray[np.flo
     size = min(spectrum.bins(cell_hz), max(1, len(spectrum.frequency) // 16))
     stride = max(1, min(spectrum.bins(spectrum.rbw_hz / 2), size // 8))
     medians = np.median(in_cells(spectrum.power_w, size)[:, ::stride], axis=1)
-    floor = without_bumps(medians, round(widest_emission_hz / (size * spectrum.step_hz)))
+    # A real spectrum goes on as its mirror image, so an emission that straddles fs/2 is a bump too.
+    unfolded = medians if spectrum.is_iq else np.append(medians, medians[::-1])
+    width = round(widest_emission_hz / (size * spectrum.step_hz))
+    floor = without_bumps(unfolded, width)[: len(medians)]
     # The median of few looks lies under their mean, and a slope is judged by its upper side.
     floor = slide(floor, 3, np.max) / (1 - 1 / (3 * spectrum.looks))
-    floor = np.maximum(floor, spectrum.power_w.max() * _DYNAMIC_RANGE)
-    return np.asarray(np.repeat(floor, size)[: len(spectrum.frequency)])
+    floor = np.maximum(floor, resolvable_w(spectrum))
+    return np.repeat(floor, size)[: len(spectrum.frequency)]
+
+
+def resolvable_w(spectrum: Spectrum) -> float:
+    return float(spectrum.power_w.max()) * _DYNAMIC_RANGE
 
 
 def quantisation_floor_w(step_v: float, spectrum: Spectrum, z0_ohm: float) -> float:
@@ -69,19 +78,23 @@ def quantisation_floor_w(step_v: float, spectrum: Spectrum, z0_ohm: float) -> fl
     return step_v**2 / 12 / z0_ohm * share * (1 if spectrum.is_iq else 2)
 
 
-def instrument_lines(spectrum: Spectrum) -> list[slice]:
-    """The bins of lines that stand exactly where the instrument makes its own."""
+def instrument_lines(spectrum: Spectrum, ways: int = _INTERLEAVE_WAYS) -> list[slice]:
+    """The bins of lines that stand exactly where a converter interleaved `ways` ways has spurs.
+
+    For I/Q that is the centre, where the receiver's own DC falls.
+    """
     if spectrum.is_iq:
-        suspects_hz = [float(spectrum.frequency[len(spectrum.frequency) // 2])]
+        suspects_hz = {float(spectrum.frequency[len(spectrum.frequency) // 2])}
     else:
-        spacing_hz = spectrum.converter_rate_hz / _INTERLEAVE_WAYS
-        count = min(math.floor(spectrum.frequency[-1] / spacing_hz + 1e-9), _INTERLEAVE_WAYS)
-        suspects_hz = [spacing_hz * multiple for multiple in range(1, count + 1)]
+        rate_hz = spectrum.converter_rate_hz
+        # Files rarely say that they were interpolated, which at such rates is often by 5 or 10.
+        rates_hz = (rate_hz, rate_hz / 2.5) if rate_hz >= _OFTEN_INTERPOLATED_HZ else (rate_hz,)
+        suspects_hz = {rate * k / ways for rate in rates_hz for k in range(1, ways // 2 + 1)}
     # A line is as wide as the RBW, or as a short record makes it.
     width_hz = max(spectrum.rbw_hz, 1 / spectrum.averaging_time_s)
     near, far = spectrum.bins(3 * width_hz), spectrum.bins(12 * width_hz)
     lines = []
-    for frequency_hz in suspects_hz:
+    for frequency_hz in sorted(suspects_hz):
         at = spectrum.index(frequency_hz)
         line = slice(max(at - near, 0), at + near + 1)
         sides = [

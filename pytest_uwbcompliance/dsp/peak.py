@@ -89,13 +89,14 @@ class _Search:
         self._record = record
         self._real_output = detector == "sampled" and not record.waveform.is_iq
         step = record.step
+        self._offsets: NDArray[Any]
         if detector == "envelope":
             self._offsets = np.linspace(-step / 2, step / 2, _SUBSTEPS + 1)
         else:
             # The TR's taps start at -6σ, so its outputs fall this far between the samples.
             fraction = 0.0 if record.waveform.is_iq else -REACH_SIGMAS * record.filter.sigma % 1
             self._offsets = np.arange(step) + math.ceil(-step / 2 - fraction) + fraction
-        taps = record.interpolator(self._offsets)
+        taps: NDArray[Any] = record.interpolator(self._offsets)
         if self._real_output:
             # Only the real part of the product is wanted, which halves the work.
             taps = np.stack([taps.real, -taps.imag], axis=1).reshape(-1, step)

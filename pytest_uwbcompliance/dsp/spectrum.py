@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from ..errors import InputError, InvalidMeasurement
 from ..quantities import format_quantity
 from ..waveform import Waveform
+from .density import Spectrum
 from .energy import BlockSpectra, Gate
 from .envelope import envelope_power
 from .gaussian import MEAN_RBW_HZ, sigma_s, tunable_hz
 from .power import NOT_FINITE, SILENCE_W, Z0_OHM, dbms, watts_per_unit_squared
-from .density import Spectrum
 
 AVERAGING_TIME_S = 1e-3
 MIN_AVERAGING_RBW_PERIODS = 10

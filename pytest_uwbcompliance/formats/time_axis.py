@@ -95,6 +95,7 @@ def _fit(times: NDArray[Any], stated: float | None, first: int) -> tuple[float, 
     spread = _spread(times, rough, None)
     interval = _minimum(spread, rough, spread(rough) / (len(times) - 1))
     width = spread(interval)
+    excess = None
     if width > _JITTER * interval:
         rounding = _rounding(times)
         excess = _spread(times, rough, rounding)
@@ -105,7 +106,8 @@ def _fit(times: NDArray[Any], stated: float | None, first: int) -> tuple[float, 
     slack = 1.1 * width + 4 * math.ulp(max(abs(float(times[0])), abs(float(times[-1]))))
     for digits in range(8):
         for candidate in (float(f"{interval:.{digits}e}"), 1 / float(f"{1 / interval:.{digits}e}")):
-            if spread(candidate) <= slack:
+            is_within_rounding = excess is not None and excess(candidate) <= 0
+            if is_within_rounding or spread(candidate) <= slack:
                 return candidate, width
     return interval, width
 
@@ -158,7 +160,9 @@ def _rounding(times: NDArray[Any]) -> Rounding:
     """The step to which each time was rounded: in decimals, significant digits or float32."""
     spread_out = np.random.default_rng(0).integers(len(times), size=512)
     some = np.concatenate([times[:256], times[-256:], times[spread_out]]).astype(np.float64)
-    printed = [Decimal(f"{time:.14e}").normalize().as_tuple() for time in some if time]
+    # The float nearest to a tiny time can have more digits than were printed.
+    usable = np.abs(some) > 1e-30
+    printed = [Decimal(f"{time:.14e}").normalize().as_tuple() for time in some[usable]]
     digits = max(len(number.digits) for number in printed)
     finest = 10.0 ** min(int(number.exponent) for number in printed)
 

@@ -29,19 +29,24 @@ class Check(Part):
     mode: str
     condition: str | None = None
     verdict: Verdict
-    value: float | None = Field(None, description="Unrounded. If not assessed, the reading so far.")
-    unit: str | None = Field(None, description="dBm, dBm/MHz, dB, Hz, s, %, or a user's own")
+    value: float | None = Field(
+        default=None, description="Unrounded. If not assessed, the reading so far."
+    )
+    unit: str | None = Field(
+        default=None, description="dBm, dBm/MHz, dB, Hz, s, %, or a user's own"
+    )
     limit: float | None = None
-    margin: float | None = Field(None, description="Positive is good; in dB for a level")
+    margin: float | None = Field(default=None, description="Positive is good; in dB for a level")
     frequency_hz: float | None = None
     reason: str | None = None
     part: str | None = Field(
-        None, description="Which row of a check that has several: a band, or a timing rule"
+        default=None, description="Which row of a check that has several: a band, or a timing rule"
     )
     limit_kind: Literal["maximum", "minimum"] = "maximum"
     limit_confirmed: bool = True
     conditional: bool = Field(
-        False, description="Within the expanded uncertainty of the limit, under the non_binary rule"
+        default=False,
+        description="Within the expanded uncertainty of the limit, under the non_binary rule",
     )
     measured_by: Literal["oscilloscope", "analyser"] = "oscilloscope"
 
@@ -70,8 +75,10 @@ class Capture(Part):
 
     source: Literal["file", "oscilloscope", "simulation"]
     files: list[FileDigest] = []
-    samples_sha256: str | None = Field(None, description="Of the stored samples of a live capture")
-    kept_as: str | None = Field(None, description="The kept copy, relative to results.json")
+    samples_sha256: str | None = Field(
+        default=None, description="Of the stored samples of a live capture"
+    )
+    kept_as: str | None = Field(default=None, description="The kept copy, relative to results.json")
     format: str | None = None
     instrument: str | None = None
     serial: str | None = None
@@ -87,8 +94,8 @@ class Capture(Part):
     interpolated: bool | None = None
     averages: int | None = None
     rails_v: tuple[float, float] | None = None
-    ambient: bool = Field(False, description="Whether a capture with the DUT off was used")
-    min_v: Trace | None = Field(None, description="Against seconds, segments end to end")
+    ambient: bool = Field(default=False, description="Whether a capture with the DUT off was used")
+    min_v: Trace | None = Field(default=None, description="Against seconds, segments end to end")
     max_v: Trace | None = None
 
 
@@ -101,7 +108,7 @@ class Levels(Part):
     peak_sampled_dbm: float
     peak_time_s: float = Field(description="On the time axis of the traces")
     averaging_time_s: float = Field(description="Of `spectrum`: 1 ms, or a shorter record")
-    band_low_hz: float | None = Field(None, description="The -10 dB points")
+    band_low_hz: float | None = Field(default=None, description="The -10 dB points")
     band_high_hz: float | None = None
     envelope_dbm: Trace = Field(description="In 50 MHz at fM, against seconds")
     spectrum_dbm: Trace = Field(description="Mean density in 1 MHz, against Hz")
@@ -111,8 +118,12 @@ class Levels(Part):
     peak_by_rbw: list[Point] = Field(description="x is the RBW in Hz, y the peak in dBm")
     analyser_peak_by_rbw: list[Point] = []
     analyser_spectrum_dbm: Trace | None = None
-    acquisition_peaks_dbm: list[float] = Field([], description="One per acquisition, in order")
-    settled: bool | None = Field(None, description="Whether the later acquisitions added < 0.2 dB")
+    acquisition_peaks_dbm: list[float] = Field(
+        default=[], description="One per acquisition, in order"
+    )
+    settled: bool | None = Field(
+        default=None, description="Whether the later acquisitions added < 0.2 dB"
+    )
 
 
 class JudgedMean(Part):
@@ -171,7 +182,7 @@ class Standard(Part):
     file_sha256: str
     bands: list[Band]
     permitted_ranges_hz: list[tuple[float, float]]
-    declared: list[str] = Field([], description="Declared by the customer, not tested")
+    declared: list[str] = Field(default=[], description="Declared by the customer, not tested")
     not_tested: list[str] = []
     notes: list[str] = []
 
@@ -182,7 +193,7 @@ class PathTerm(Part):
     name: str
     description: str
     customer_supplied: bool = False
-    added_db: list[Point] = Field([], description="At each mode's fM; x is in Hz")
+    added_db: list[Point] = Field(default=[], description="At each mode's fM; x is in Hz")
 
 
 class RfPath(Part):
@@ -217,8 +228,10 @@ class Lab(Part):
     test_site: str | None = None
     engineer: str | None = None
     authorised_by: str | None = None
-    logo: str | None = Field(None, description="A data: URI of a PNG, JPEG or SVG picture")
-    template: str | None = Field(None, description="Jinja2 source that overrides report blocks")
+    logo: str | None = Field(default=None, description="A data: URI of a PNG, JPEG or SVG picture")
+    template: str | None = Field(
+        default=None, description="Jinja2 source that overrides report blocks"
+    )
 
 
 class Customer(Part):
@@ -261,7 +274,7 @@ class Baseline(Part):
 class Results(Part):
     """One run on one device."""
 
-    schema_version: Literal[1] = Field(1, alias="schema")
+    schema_version: Literal[1] = Field(default=1, alias="schema")
     dut: str
     simulated: bool
     complete: bool
@@ -271,16 +284,20 @@ class Results(Part):
     started: datetime
     finished: datetime
     strict: bool = False
-    problems: list[str] = Field([], description="Why the run is partial, or invalid as a whole")
+    problems: list[str] = Field(
+        default=[], description="Why the run is partial, or invalid as a whole"
+    )
     checks: list[Check]
     headroom: list[Headroom] = []
     item: Item = Field(default_factory=Item)
     lab: Lab = Field(default_factory=Lab)
     customer: Customer = Field(default_factory=Customer)
-    environment: Condition | None = Field(None, description="The room, where no condition is set")
+    environment: Condition | None = Field(
+        default=None, description="The room, where no condition is set"
+    )
     conditions: list[Condition] = []
     equipment: list[Equipment] = []
-    deviations: list[str] = Field([], description="From the method, as the lab states them")
+    deviations: list[str] = Field(default=[], description="From the method, as the lab states them")
     rf_path: RfPath = Field(default_factory=RfPath)
     uncertainty: Uncertainty | None = None
     decision_rule: DecisionRule = Field(default_factory=DecisionRule)

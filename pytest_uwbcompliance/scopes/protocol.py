@@ -38,8 +38,8 @@ class Request:
 
     @property
     def pretrigger_s(self) -> float:
-        """The quiet time to keep before the trigger."""
-        return min(0.05 * self.duration_s, 2e-6)
+        """The quiet time to keep before the trigger: enough to prove that a frame starts there."""
+        return min(0.06 * self.duration_s, 12e-6)
 
     @property
     def pretrigger_percent(self) -> int:

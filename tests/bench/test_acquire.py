@@ -103,10 +103,10 @@ def test_a_clipped_shot_that_never_comes_again_is_not_forgotten():
 
 
 def test_the_scopes_own_clipping_flag_widens_the_range():
-    flags = [True, False]
+    flags = iter([True])
 
     def flag(shot):
-        return replace(shot, origin=replace(shot.origin, clipped=flags.pop(0)))
+        return replace(shot, origin=replace(shot.origin, clipped=next(flags, False)))
 
     assert part_of_range(acquire(WatchedScope(0.3, alter=flag), scope_config(), None)) < 0.7
 

@@ -1,0 +1,15 @@
+"""Stands in for the hardware: an emulated UCI tag, cabled to an emulated oscilloscope."""
+
+from contextlib import ExitStack
+
+from pytest_uwbcompliance.simulation.scope_server import ScopeEmulator
+from pytest_uwbcompliance.simulation.uci_tag import UciTagEmulator
+
+
+def pytest_configure(config):
+    if hasattr(config, "workerinput"):
+        return  # pytest-xdist's workers use the controller's emulators
+    bench = ExitStack()
+    config.add_cleanup(bench.close)
+    tag = bench.enter_context(UciTagEmulator(port=17000))
+    bench.enter_context(ScopeEmulator("keysight", tag.signal, port=15025))

@@ -1,0 +1,47 @@
+"""How far a mode's power may rise, or must fall."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..report.record import Check, DecisionRule, Headroom
+from .reading import Reading
+
+LEVEL_CHECKS = ("peak_power", "mean_psd", "emission_mask", "peak_across_frequency")
+
+
+def headroom_of(reading: Reading, check: Check, rule: DecisionRule) -> Headroom | None:
+    """What one reading allows. Noise does not rise with the power, so it sets no headroom."""
+    proven = reading.proven()
+    if reading.check not in LEVEL_CHECKS or check.verdict == "invalid" or proven is None:
+        return None
+    margin_db = proven.margin_to_limit()
+    assert margin_db is not None
+    return Headroom(
+        standard=check.standard,
+        mode=check.mode,
+        condition=check.condition,
+        db=margin_db - (rule.guard_band_db if rule.name == "guard_band" else 0.0),
+        check=check.check,
+        part=check.part,
+        frequency_hz=proven.frequency_hz,
+        upper_bound=False,
+    )
+
+
+def binding(candidates: Iterable[Headroom], checks: Iterable[Check]) -> list[Headroom]:
+    """The least headroom for each standard, mode and condition."""
+    least: dict[tuple[str, str, str | None], Headroom] = {}
+    for candidate in candidates:
+        key = (candidate.standard, candidate.mode, candidate.condition)
+        # The level at fM shows again in its band's row; the first, plainer name is kept.
+        if key not in least or candidate.db < least[key].db - 1e-3:
+            least[key] = candidate
+    undecided = {
+        (check.standard, check.mode, check.condition)
+        for check in checks
+        if check.check in LEVEL_CHECKS and check.verdict in ("not_assessed", "invalid")
+    }
+    return [
+        found.model_copy(update={"upper_bound": key in undecided}) for key, found in least.items()
+    ]

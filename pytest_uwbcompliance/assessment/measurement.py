@@ -1,0 +1,164 @@
+"""One valid capture, and the levels that follow from it at the antenna."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..bench.analyser import AnalyserTrace
+from ..bench.rf_path import RfPath
+from ..dsp import noise, timing
+from ..dsp.density import Spectrum
+from ..dsp.emission import USUAL_DROP_DB, BandEdges, Emission, find_emission
+from ..dsp.envelope import envelope_power
+from ..dsp.gaussian import MEAN_RBW_HZ, PEAK_RBW_HZ
+from ..dsp.locate import locate_emission
+from ..dsp.peak import Detector, Peak, peak_power
+from ..dsp.power import ratio
+from ..dsp.profile import Profile, profile
+from ..dsp.spectrum import mean_psd
+from ..dsp.sweep import PeakSweep
+from ..errors import InputError, InvalidMeasurement
+from ..standards.limits import Limits
+from ..waveform import Waveform
+from . import validity
+from .floor import ambient_signals, estimate_floor
+
+#: Batches of frames to search for the highest peak in the emission's own band.
+THOROUGH_LOOKS = 24
+
+
+class Measurement:
+    """What `uwb_scope.measure` returns. Making one runs the capture checks.
+
+    Raises `InvalidMeasurement` if the capture cannot be trusted. Methods give e.i.r.p.; arrays
+    whose names end in `_w` are at the scope's input.
+    """
+
+    def __init__(
+        self,
+        waveform: Waveform,
+        path: RfPath | None = None,
+        *,
+        channel: int | None = None,
+        frame_period_s: float | None = None,
+        ambient: Waveform | None = None,
+        analyser_traces: Sequence[AnalyserTrace] = (),
+        raw_profile: Profile | None = None,
+    ) -> None:
+        self.waveform, self.path, self.ambient = waveform, path or RfPath(), ambient
+        self.frame_period_s, self.analyser_traces = frame_period_s, analyser_traces
+        self.profile = raw_profile or profile(waveform)
+        validity.check_samples(self.profile, channel)
+        self.notes = validity.caveats(waveform, channel)
+        self._peaks: dict[tuple[float, float, str], Peak] = {}
+        #: Results that several standards share, kept by the modules that derive them.
+        self.derived: dict[Any, Any] = {}
+
+        self.spectrum = mean_psd(waveform)
+        #: The RF path's correction at each bin, as a power ratio; NaN where it is unknown.
+        self.gain = ratio(self.path.correction_db(self.spectrum.frequency))
+        ambient_w = None if ambient is None else ambient_signals(mean_psd(ambient))
+        self.emission = self._find_emission(ambient_w)
+        self.fm_hz = self.emission.fm_hz
+        band = self.emission.main_band
+        validity.check_band(waveform, self.emission, band, channel)
+
+        self.envelope = envelope_power(waveform, self.fm_hz, PEAK_RBW_HZ)
+        if caveat := validity.check_not_noise(
+            waveform, self.envelope, self.emission, band, channel
+        ):
+            self.notes.append(caveat)
+        noise_w = noise.noise_floor(self.spectrum, noise.WIDEST_EMISSION_HZ)[self.emission.fm_index]
+        activity = timing.Activity(waveform, self.envelope, self.noise_peak_w(noise_w))
+        #: Empty if the noise is too high to tell on from off.
+        self.bursts = activity.bursts()
+        quiet = activity.quiet_part()
+        self.idle: Spectrum | None = None if quiet is None else mean_psd(quiet)
+        step_v = self.profile.quantisation_step() * abs(waveform.scale)
+        self.floor = estimate_floor(self.spectrum, self.idle, ambient_w, step_v)
+        if self.idle is not None and self.emission.spectrum is self.spectrum:
+            floor_w = np.minimum(self.emission.floor_w, self.floor.broadband_w)
+            self.emission = replace(self.emission, floor_w=floor_w)
+
+    def _find_emission(self, ambient_w: NDArray[np.float64] | None) -> Emission:
+        emission = locate_emission(self.spectrum, self.profile, ambient_w)
+        if emission.spectrum is not self.spectrum:
+            self.notes.append(
+                "The mean spectrum is close to the noise, so fM and the bandwidth were found from "
+                "the stretches of the record that hold pulses."
+            )
+        validity.check_signal(emission, self.profile)
+        if not self.path.terms:
+            return emission
+        # The tables must cover the band as the scope sees it, or a stronger part could hide.
+        band = emission.main_band
+        try:
+            self.path.require(band.low_hz, band.high_hz)
+        except InputError as error:
+            raise InvalidMeasurement(str(error)) from None
+        return find_emission(emission.spectrum, np.nan_to_num(self.gain), ambient_w)
+
+    def correction_db(self, frequency_hz: float) -> float:
+        """What the RF path adds to a reading at one frequency; NaN outside its tables."""
+        return float(self.path.correction_db(np.array([frequency_hz]))[0])
+
+    def peak(
+        self, frequency_hz: float, rbw_hz: float = PEAK_RBW_HZ, detector: Detector = "envelope"
+    ) -> Peak:
+        """`peak_power` of this capture, as e.i.r.p."""
+        key = (frequency_hz, rbw_hz, detector)
+        if key not in self._peaks:
+            at_scope = peak_power(self.waveform, frequency_hz, rbw_hz, detector)
+            self._peaks[key] = replace(
+                at_scope, dbm=at_scope.dbm + self.correction_db(frequency_hz)
+            )
+        return self._peaks[key]
+
+    def band(self, drop_db: float = USUAL_DROP_DB) -> BandEdges:
+        """The outermost points `drop_db` under the level at fM."""
+        return self.emission.edges(drop_db)
+
+    def fm_for(self, limits: Limits) -> float:
+        """fM as the standard defines it, in Hz."""
+        validity.check_not_alias(self.waveform, self.emission.main_band, limits)
+        return self.fm_hz if limits.fm_rule == "highest_mean" else self._highest_peak_hz
+
+    @cached_property
+    def _highest_peak_hz(self) -> float:
+        band, (low_hz, high_hz) = self.band(), self.sweep.span_hz
+        low_hz, high_hz = max(band.low_hz, low_hz), min(band.high_hz, high_hz)
+        at_fm_dbm = self.peak(self.fm_hz).dbm
+        found = self.sweep.highest(low_hz, high_hz, float("inf"), THOROUGH_LOOKS)
+        return found.frequency_hz if self.peak(found.frequency_hz).dbm > at_fm_dbm else self.fm_hz
+
+    @cached_property
+    def sweep(self) -> PeakSweep:
+        return PeakSweep(self.waveform, self.path.correction_db)
+
+    def noise_peak_w(self, mean_w: Any) -> Any:
+        """The peak in 50 MHz that noise of this mean power in 1 MHz might reach in the record."""
+        duration_s = self.waveform.duration_s * self.waveform.segments
+        return mean_w * (PEAK_RBW_HZ / MEAN_RBW_HZ) * timing.noise_crest(duration_s, PEAK_RBW_HZ)
+
+    @cached_property
+    def covered_hz(self) -> tuple[float, float]:
+        """The frequencies at which a low reading means a low emission."""
+        waveform = self.waveform
+        low_hz, high_hz = waveform.span_hz
+        if waveform.is_iq:
+            # A receiver's anti-alias filter eats into the outer tenth at each side.
+            guard_hz = 0.1 * waveform.sample_rate
+            low_hz, high_hz = low_hz + guard_hz, high_hz - guard_hz
+        else:
+            bandwidth_hz = waveform.origin.input_bandwidth_hz or self.floor.roll_off_hz(
+                self.spectrum, self.band().high_hz
+            )
+            high_hz = min(bandwidth_hz, validity.true_rate_hz(waveform) / 2)
+        known_hz = self.spectrum.frequency[np.isfinite(self.gain)]
+        return max(low_hz, float(known_hz[0])), min(high_hz, float(known_hz[-1]))

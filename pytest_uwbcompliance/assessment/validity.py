@@ -1,0 +1,213 @@
+"""The capture checks of TR 103 365 clause 5.4.1. Each refusal says what to change."""
+
+from __future__ import annotations
+
+from ..channels import HRP_CHANNELS
+from ..dsp import clipping
+from ..dsp.emission import BandEdges, Emission
+from ..dsp.envelope import Envelope
+from ..dsp.gaussian import PEAK_RBW_HZ, tunable_hz
+from ..dsp.power import NOT_FINITE
+from ..dsp.profile import Profile
+from ..dsp.timing import is_steady_noise
+from ..errors import InputError, InvalidMeasurement
+from ..quantities import format_quantity
+from ..standards.limits import Limits
+from ..waveform import Waveform
+
+MIN_SAMPLES = 32
+# A band that ends this near the end of the span, as a share of the span, may run on past it.
+_SPAN_GUARD = 0.005
+# Noise-like signals exist, but only a narrow, strong one is told from a filtered amplifier.
+_NOISE_LIKE_WIDEST_HZ = 1.5e9
+_NOISE_LIKE_LEAST_RATIO = 100
+_NARROWEST_HRP_HZ = 200e6
+_WIDE_CHANNEL_HZ = 700e6
+
+_NO_SIGNAL_ADVICE = (
+    "Check that the DUT transmits, and check the cable, the scope's channel and its trigger"
+)
+
+
+def _hz(frequency_hz: float) -> str:
+    return format_quantity(frequency_hz, "Hz", 4)
+
+
+def _rate(rate_hz: float) -> str:
+    return format_quantity(rate_hz, "S/s", 4)
+
+
+def true_rate_hz(waveform: Waveform) -> float:
+    return min(waveform.sample_rate, waveform.origin.acquired_sample_rate_hz or float("inf"))
+
+
+def check_samples(profile: Profile, channel: int | None) -> None:
+    """What can be told before any spectrum is taken."""
+    waveform = profile.waveform
+    if not profile.is_finite:
+        raise InvalidMeasurement(NOT_FINITE)
+    if (waveform.origin.averages or 1) > 1:
+        raise InvalidMeasurement(
+            f"the record is an average of {waveform.origin.averages} acquisitions, which lowers "
+            "the peak: switch averaging off and capture again"
+        )
+    if waveform.length < MIN_SAMPLES:
+        raise InvalidMeasurement(
+            f"a record of {waveform.length} samples is too short to hold a pulse: capture more"
+        )
+    try:
+        tunable_hz(waveform, PEAK_RBW_HZ)
+    except InputError as error:
+        raise InvalidMeasurement(f"sample rate too low: {error}") from None
+    if channel is not None:
+        nominal = HRP_CHANNELS[channel]
+        _check_reach(waveform, nominal.low_hz, nominal.high_hz, f"channel {channel}")
+    if profile.high.max() == profile.low.min():
+        raise InvalidMeasurement(f"no signal: every sample has the same value. {_NO_SIGNAL_ADVICE}")
+    _check_clipping(profile)
+
+
+def _check_clipping(profile: Profile) -> None:
+    if profile.waveform.origin.clipped:
+        evidence = "the scope reports an overrange"
+    elif clipping.touches_rails(profile):
+        evidence = "samples reach the converter's rails"
+    elif clipping.piles_up(profile):
+        evidence = "samples pile up on the highest or lowest value"
+    else:
+        return
+    raise InvalidMeasurement(
+        f"the capture is clipped ({evidence}), so the peak would read low: widen the vertical "
+        "range or add an attenuator, and capture again"
+    )
+
+
+def check_signal(emission: Emission, profile: Profile) -> None:
+    if emission.is_clear and emission.is_foreign:
+        raise InvalidMeasurement(
+            f"no signal but a narrow one at {_hz(emission.fm_hz)}, which is where a scope's own "
+            f"spurs or ambient signals lie. {_NO_SIGNAL_ADVICE}"
+        )
+    if not emission.is_clear and profile.loud_part() is not None:
+        raise InvalidMeasurement(
+            "sample rate too low, or no signal but a glitch: the record holds pulses, but their "
+            "spectrum has no edges within it. Sample faster, or for I/Q record a wider span"
+        )
+    if not emission.is_clear:
+        raise InvalidMeasurement(
+            "no signal stands clear of the scope's noise, and a silent DUT proves nothing. "
+            f"{_NO_SIGNAL_ADVICE}; if the signal is weak, tighten the range or lower the path loss"
+        )
+
+
+def check_band(
+    waveform: Waveform, emission: Emission, band: BandEdges, channel: int | None
+) -> None:
+    """That the scope saw the whole emission, and that it is the one that was asked for."""
+    _check_reach(waveform, band.low_hz, band.high_hz, "the emission")
+    low_hz, high_hz = tunable_hz(waveform, PEAK_RBW_HZ)
+    if not low_hz <= emission.fm_hz <= high_hz:
+        raise InvalidMeasurement(
+            f"no signal that can be measured: the strongest emission, at {_hz(emission.fm_hz)}, "
+            f"lies outside the {_hz(low_hz)} to {_hz(high_hz)} that this sample rate allows. "
+            f"{_NO_SIGNAL_ADVICE}, or raise the sample rate"
+        )
+    if channel is None:
+        return
+    nominal = HRP_CHANNELS[channel]
+    is_off_center = not nominal.low_hz < band.center_hz < nominal.high_hz
+    least_hz = _WIDE_CHANNEL_HZ if nominal.bandwidth_hz > _WIDE_CHANNEL_HZ else _NARROWEST_HRP_HZ
+    if is_off_center or (band.clear_of_noise and band.width_hz < least_hz):
+        raise InvalidMeasurement(
+            f"wrong channel: the mode is on channel {channel} ({_hz(nominal.low_hz)} to "
+            f"{_hz(nominal.high_hz)}), but the emission lies from {_hz(band.low_hz)} to "
+            f"{_hz(band.high_hz)}. Check that the DUT took the mode, and the mode's `channel`"
+        )
+
+
+def check_not_noise(
+    waveform: Waveform, envelope: Envelope, emission: Emission, band: BandEdges, channel: int | None
+) -> str | None:
+    """Refuse noise that an amplifier or a receiver has shaped like a signal. Returns a caveat."""
+    if not is_steady_noise(waveform, envelope, band.center_hz):
+        return None
+    is_credible = (
+        not waveform.is_iq
+        and channel is None
+        and band.width_hz < _NOISE_LIKE_WIDEST_HZ
+        and emission.signal_to_noise > _NOISE_LIKE_LEAST_RATIO
+    )
+    if not is_credible:
+        raise InvalidMeasurement(
+            "no signal: the record holds steady Gaussian noise, with no pulses or bursts. "
+            + _NO_SIGNAL_ADVICE
+        )
+    return (
+        "The emission is steady and Gaussian, like a filtered amplifier's noise. It was taken to "
+        "be the DUT's; a capture with the DUT off would confirm that."
+    )
+
+
+def check_not_alias(waveform: Waveform, band: BandEdges, limits: Limits) -> None:
+    """An emission outside the permitted ranges is no fault of the DUT if it may be an alias."""
+    ranges_hz = limits.permitted_ranges_hz
+
+    def is_permitted(frequency_hz: float) -> bool:
+        return any(low <= frequency_hz <= high for low, high in ranges_hz)
+
+    if waveform.is_iq or not ranges_hz or is_permitted(band.center_hz):
+        return
+    rate_hz = true_rate_hz(waveform)
+    if rate_hz / 2 <= min(low for low, _ in ranges_hz) or is_permitted(rate_hz - band.center_hz):
+        highest_hz = max(high for _, high in ranges_hz)
+        raise InvalidMeasurement(
+            f"sample rate too low: at {_rate(rate_hz)} the emission seen at {_hz(band.center_hz)} "
+            f"may be the alias of one that {limits.standard} permits. Sample at more than "
+            f"{_rate(2 * highest_hz)}"
+        )
+
+
+def _check_reach(waveform: Waveform, low_hz: float, high_hz: float, what: str) -> None:
+    span_low_hz, span_high_hz = waveform.span_hz
+    guard_hz = _SPAN_GUARD * (span_high_hz - span_low_hz)
+    bandwidth_hz = waveform.origin.input_bandwidth_hz
+    if waveform.is_iq:
+        if low_hz < span_low_hz + guard_hz or high_hz > span_high_hz - guard_hz:
+            raise InvalidMeasurement(
+                f"sample rate too low: the I/Q record spans {_hz(span_low_hz)} to "
+                f"{_hz(span_high_hz)}, and {what} reaches from {_hz(low_hz)} to {_hz(high_hz)} or "
+                "beyond. Record a wider span, centred on the signal"
+            )
+        return
+    rate_hz = true_rate_hz(waveform)
+    if high_hz > rate_hz / 2 * (1 - _SPAN_GUARD):
+        raise InvalidMeasurement(
+            f"sample rate too low: {_rate(rate_hz)} is not above twice the top of {what}, "
+            f"{_hz(high_hz)} or more. Sample faster (interpolation does not count)"
+        )
+    if bandwidth_hz is not None and bandwidth_hz <= high_hz:
+        raise InvalidMeasurement(
+            f"input bandwidth too low: {_hz(bandwidth_hz)} is not above the top of {what}, "
+            f"{_hz(high_hz)}. Switch the bandwidth limit off, or use a faster scope"
+        )
+
+
+def caveats(waveform: Waveform, channel: int | None) -> list[str]:
+    """What the capture leaves unproven."""
+    notes = list(waveform.origin.notes)
+    if waveform.origin.input_bandwidth_hz is None and not waveform.is_iq:
+        notes.append(
+            "The capture does not state the scope's input bandwidth, so it was not checked against "
+            "the emission's upper edge. A high sample rate does not prove it."
+        )
+    if clipping.rails(waveform) is None:
+        notes.append(
+            "The capture does not state the converter's rails, so clipping was judged from the "
+            "pile-up of samples alone."
+        )
+    if channel is None and not waveform.is_iq and true_rate_hz(waveform) < 2 * 10.6e9:
+        notes.append(
+            f"An emission above {_hz(true_rate_hz(waveform) / 2)} would appear at a lower "
+            "frequency. Declare the mode's `channel` to have that ruled out."
+        )
+    return notes

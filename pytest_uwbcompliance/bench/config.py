@@ -1,0 +1,219 @@
+"""The bench file, as users write it."""
+
+from __future__ import annotations
+
+import re
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from ..channels import HRP_CHANNELS
+from ..errors import InputError, choices
+from ..quantities import format_quantity
+from ..report.record import DecisionRuleName
+from ..yamlfile import Dbm, Decibels, Hertz, RelativePath, SampleRate, Seconds, Section, Volts
+from .rf_path import PathConfig
+from .uncertainty import UncertaintyConfig
+
+DEFAULT_NAME = "uwb-bench.yaml"
+SCHEMA_VERSION = 1
+
+
+def _hrp_channel(typed: object) -> int:
+    match = re.fullmatch(r"(?i)(?:ch(?:annel)?\.?\s*)?(\d{1,2})", str(typed).strip())
+    if match is None or int(match[1]) not in HRP_CHANNELS:
+        raise InputError(f"{typed!r} is not an HRP channel. {choices('', map(str, HRP_CHANNELS))}")
+    return int(match[1])
+
+
+def _frame_period(period_s: float) -> float:
+    if not 1e-7 <= period_s <= 60:
+        raise InputError(
+            f"{format_quantity(period_s, 's')} is not between 100 ns and 60 s: write it with its "
+            "unit, such as 1 ms"
+        )
+    return period_s
+
+
+def _iso_date(typed: object) -> date:
+    try:
+        return date.fromisoformat(re.sub(r"^(\d{4})[./](\d\d)[./]", r"\1-\2-", str(typed).strip()))
+    except ValueError:
+        raise InputError(
+            f"write the date {typed!r} as year-month-day, such as 2027-03-31"
+        ) from None
+
+
+def _names(typed: object) -> object:
+    """`ldc, tpc` as well as `[ldc, tpc]`."""
+    return [name.strip() for name in typed.split(",")] if isinstance(typed, str) else typed
+
+
+def _as_list(typed: object) -> object:
+    return typed if isinstance(typed, list) else [typed]
+
+
+def _keyword(typed: object) -> str:
+    return re.sub(r"[\s-]+", "_", str(typed).strip().lower())
+
+
+def _supported(version: int) -> int:
+    if version != SCHEMA_VERSION:
+        raise InputError(
+            f"this release reads schema {SCHEMA_VERSION} only; upgrade pytest-uwbcompliance"
+        )
+    return version
+
+
+def _command(typed: object) -> object:
+    if isinstance(typed, str):
+        raise InputError(
+            "write a command as a list of its arguments, such as [chamber, --set, '55']"
+        )
+    return typed
+
+
+Date = Annotated[date, BeforeValidator(_iso_date)]
+Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
+Command = Annotated[tuple[str, ...], BeforeValidator(_command), Field(min_length=1)]
+#: Checked as a `ScopeConfig` once the bench's, the DUT's and the mode's keys are merged.
+ScopeKeys = dict[str, Any]
+
+
+class LabConfig(Section):
+    name: str | None = None
+    address: str | None = None
+    test_site: str | None = None
+    engineer: str | None = None
+    authorised_by: str | None = None
+    logo: RelativePath | None = None
+    template: RelativePath | None = None
+
+
+class CustomerConfig(Section):
+    name: str | None = None
+    address: str | None = None
+    contact: str | None = None
+
+
+class EquipmentConfig(Section):
+    name: str
+    model: str | None = None
+    serial: str | None = None
+    calibrated: Date | None = None
+    calibration_due: Date | None = None
+
+
+class EnvironmentConfig(Section):
+    temperature: str | None = None
+    humidity: str | None = None
+    supply: str | None = None
+
+
+class ConditionConfig(EnvironmentConfig):
+    command: Command | None = None
+    fixture: str | None = None
+    prompt: str | None = None
+    #: Run on leaving the condition, however the run ends.
+    restore: Command | None = None
+    settle: Seconds = Field(default=0.0, ge=0, le=86400)
+    timeout: Seconds = Field(default=3600.0, gt=0, le=86400)
+
+    @model_validator(mode="after")
+    def _check_one_way(self) -> Self:
+        if sum(way is not None for way in (self.command, self.fixture, self.prompt)) > 1:
+            raise InputError("give only one of `command`, `fixture` and `prompt`")
+        return self
+
+    @property
+    def set_by(self) -> Literal["command", "fixture", "prompt", "declared"]:
+        if self.command:
+            return "command"
+        return "fixture" if self.fixture else "prompt" if self.prompt else "declared"
+
+
+class CaptureConfig(Section):
+    """A saved capture, and what its file does not say."""
+
+    file: RelativePath
+    channel: str | None = None
+    sample_rate: SampleRate | None = None
+    center_frequency: Hertz | None = None
+    volts_per_unit: Volts | None = None
+    iq: Annotated[Literal["peak", "rms"], BeforeValidator(_keyword)] | None = None
+    bandwidth: Hertz | None = Field(default=None, ge=1e6)
+
+
+Capture = Annotated[
+    CaptureConfig,
+    BeforeValidator(lambda typed: {"file": typed} if isinstance(typed, str) else typed),
+]
+
+
+class AnalyserTraceConfig(Section):
+    file: RelativePath
+    #: Whether the trace is e.i.r.p. already, or was taken in the scope's place and needs the path.
+    level: Annotated[Literal["eirp", "scope_input"], BeforeValidator(_keyword)]
+    condition: str | None = None
+    frequency_unit: str | None = None
+    column: str | None = None
+
+
+class ModeConfig(Section):
+    channel: Annotated[int, BeforeValidator(_hrp_channel)] | None = None
+    frame_period: Annotated[Seconds, AfterValidator(_frame_period)] | None = None
+    real_timing: bool = True
+    settings: dict[str, Any] = Field(default_factory=dict)
+    scope: ScopeKeys = Field(default_factory=dict)
+    capture: Capture | None = None
+    ambient: Capture | None = None
+    #: By condition.
+    captures: dict[str, Capture] = Field(default_factory=dict)
+    ambients: dict[str, Capture] = Field(default_factory=dict)
+    analyser_traces: Annotated[tuple[AnalyserTraceConfig, ...], BeforeValidator(_as_list)] = ()
+    #: RBW to e.i.r.p.
+    analyser_peaks: dict[Annotated[Hertz, Field(ge=1e3)], Dbm] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _check_one_source(self) -> Self:
+        if sum(map(bool, (self.capture, self.captures, self.scope))) > 1:
+            raise InputError("give only one of `capture`, `captures` and `scope`")
+        return self
+
+
+class DutConfig(Section):
+    description: str | None = None
+    manufacturer: str | None = None
+    model: str | None = None
+    serial: str | None = None
+    firmware: str | None = None
+    received: Date | None = None
+    #: Each standard takes the one of these that it knows.
+    category: Names = ()
+    mitigations: Names = ()
+    driver: dict[str, Any] | None = None
+    scope: ScopeKeys = Field(default_factory=dict)
+    path: PathConfig | None = None
+    path_loss: Decibels | None = None
+    #: By default, all that the bench declares.
+    conditions: Names | None = None
+    modes: dict[str, ModeConfig] = Field(min_length=1)
+
+
+class BenchConfig(Section):
+    schema_version: Annotated[int, AfterValidator(_supported)] = Field(default=1, alias="schema")
+    lab: LabConfig = Field(default_factory=LabConfig)
+    customer: CustomerConfig = Field(default_factory=CustomerConfig)
+    environment: EnvironmentConfig | None = None
+    equipment: tuple[EquipmentConfig, ...] = ()
+    deviations: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = ()
+    scope: ScopeKeys = Field(default_factory=dict)
+    lock_timeout: Seconds = Field(default=300.0, ge=0, le=86400)
+    path: PathConfig | None = None
+    path_loss: Decibels | None = None
+    uncertainty: UncertaintyConfig | None = None
+    decision_rule: Annotated[DecisionRuleName, BeforeValidator(_keyword)] = "simple"
+    limit_files: Annotated[tuple[RelativePath, ...], BeforeValidator(_as_list)] = ()
+    conditions: dict[str, ConditionConfig] = Field(default_factory=dict)
+    duts: dict[str, DutConfig] = Field(default_factory=dict)

@@ -1,0 +1,111 @@
+"""Everything that a run will do, resolved and checked before any instrument is touched."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..duts import Dut, TransmitMode
+from ..report import record
+from ..scopes.config import ScopeConfig
+from ..simulation.signal import Signal
+from ..standards import Limits
+from .analyser import AnalyserTrace
+from .config import BenchConfig, CaptureConfig, ConditionConfig, DutConfig
+from .options import RunOptions
+from .rf_path import RfPath
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Mode:
+    """The `uwb_mode` fixture: one test mode of one DUT, under one condition."""
+
+    dut: str
+    name: str
+    #: The HRP channel, if declared.
+    channel: int | None = None
+    frame_period_s: float | None = None
+    settings: dict[str, object] = field(default_factory=dict)
+    #: False if its timing is for testing only, and says nothing of the duty cycle.
+    real_timing: bool = True
+    condition: str | None = None
+    temperature: str | None = None
+    supply: str | None = None
+
+    @property
+    def id(self) -> str:
+        return "-".join(filter(None, (self.dut, self.name, self.condition)))
+
+    @property
+    def transmit(self) -> TransmitMode:
+        return TransmitMode(self.name, self.channel, self.frame_period_s, self.settings)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Step:
+    """A mode, and where its capture comes from: a file, or else a scope."""
+
+    mode: Mode
+    capture: CaptureConfig | None = None
+    scope: ScopeConfig | None = None
+    ambient: CaptureConfig | None = None
+    condition: ConditionConfig | None = None
+    analyser_traces: tuple[AnalyserTrace, ...] = ()
+    analyser_peaks: tuple[record.Point, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class DutPlan:
+    name: str
+    config: DutConfig
+    driver: Dut
+    steps: tuple[Step, ...]
+    limits: tuple[Limits, ...]
+    path: RfPath
+    path_loss_db: float | None = None
+    baseline: record.Results | None = None
+    baseline_path: Path | None = None
+    #: What a built-in simulated device is sending.
+    simulated_signal: Callable[[], Signal | None] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One DUT, mode, condition and standard: what a compliance test is run for."""
+
+    dut: DutPlan
+    step: Step
+    limits: Limits
+
+    @property
+    def mode(self) -> Mode:
+        return self.step.mode
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Plan:
+    options: RunOptions
+    bench: BenchConfig
+    bench_path: Path | None
+    duts: tuple[DutPlan, ...]
+    lab: record.Lab
+    decision_rule: record.DecisionRule
+    max_drift_db: float | None = None
+
+    @property
+    def folder(self) -> Path:
+        """Where the bench's commands run."""
+        return self.bench_path.parent if self.bench_path else self.options.folder
+
+    @property
+    def guard_db(self) -> float:
+        """How far under a limit a level must stay to pass."""
+        return self.decision_rule.guard_band_db if self.decision_rule.name == "guard_band" else 0.0
+
+    def cases(self) -> Iterator[Case]:
+        """In the order to run them, in which each capture is needed for one stretch only."""
+        for dut in self.duts:
+            for step in dut.steps:
+                for limits in dut.limits:
+                    yield Case(dut, step, limits)

@@ -1,0 +1,271 @@
+"""From the command line and the bench file to a plan."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..channels import HRP_CHANNELS
+from ..duts import TransmitMode, build_driver
+from ..errors import InputError, choices
+from ..quantities import parse_quantity
+from ..report import record
+from ..report.store import read_results
+from ..standards import Limits, Standard, known_standards, load_standard
+from ..textfile import decode_text, read_bytes
+from ..yamlfile import MAX_BYTES, load_model
+from .config import DEFAULT_NAME, BenchConfig, DutConfig, ModeConfig
+from .options import RunOptions
+from .plan import DutPlan, Plan, Step
+from .rf_path import RfPath, build_path
+from .steps import StepMaker, check_scope_keys
+from .uncertainty import build_decision_rule
+
+#: The one mode of a DUT that is known only from the command line.
+ONLY_MODE = "default"
+
+
+def find_bench(folder: Path, typed: str | None) -> Path | None:
+    if typed is not None:
+        return folder / Path(typed).expanduser()
+    if (folder / DEFAULT_NAME).exists():
+        return folder / DEFAULT_NAME
+    # Passing over these would run a simulated tag, or drop the path loss, without a word.
+    for near in ("uwb-bench.yml", "uwb_bench.yaml", "uwb_bench.yml", f"{DEFAULT_NAME}.txt"):
+        if (folder / near).exists():
+            raise InputError(
+                f"{folder / near}: rename it to {DEFAULT_NAME}, or give it by --uwb-bench"
+            )
+    return None
+
+
+def load_bench(path: Path) -> BenchConfig:
+    bench = load_model(path, BenchConfig)
+    check_scope_keys(bench, path)
+    return bench
+
+
+def make_plan(options: RunOptions) -> Plan:
+    """Raises InputError for any mistake in the options or the files that they lead to."""
+    bench_path = find_bench(options.folder, options.bench)
+    bench = BenchConfig() if bench_path is None else load_bench(bench_path)
+    standards = _standards(options, bench)
+    names = list(dict.fromkeys(options.duts))
+    if len(names) > 1 and (options.captures or options.firmware):
+        raise InputError(
+            "--uwb-capture and --uwb-firmware describe one DUT; for several, give each its "
+            "captures and firmware in a bench file"
+        )
+    if options.captures and options.scope:
+        raise InputError("give either --uwb-capture or --uwb-scope, not both")
+    try:
+        rule = build_decision_rule(bench.decision_rule, bench.uncertainty)
+    except InputError as error:
+        raise InputError(f"{bench_path}: {error}") from None
+    baselines = _baselines(options, names)
+    duts = tuple(
+        _plan_dut(name, options, bench, bench_path, standards, baselines.get(name))
+        for name in names
+    )
+    ids = Counter(step.mode.id for dut in duts for step in dut.steps)
+    if clashes := [each for each, count in ids.items() if count > 1]:
+        raise InputError(f"{bench_path}: two modes would both be called {clashes[0]}; rename one")
+    return Plan(
+        options=options,
+        bench=bench,
+        bench_path=bench_path,
+        duts=duts,
+        lab=_lab(bench),
+        decision_rule=rule,
+        max_drift_db=_max_drift_db(options),
+    )
+
+
+def _option(typed: str, unit: str, name: str) -> float:
+    try:
+        return parse_quantity(typed, unit)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _standards(options: RunOptions, bench: BenchConfig) -> list[Standard]:
+    by_id: dict[str, Standard] = {}
+    for typed in options.standards:
+        is_file = typed.strip().lower().endswith((".yaml", ".yml"))
+        standard = load_standard(str(options.path(typed)) if is_file else typed, bench.limit_files)
+        if by_id.setdefault(standard.id, standard).path != standard.path:
+            raise InputError(
+                f"{standard.path}: its id, {standard.id}, is another file's too; change one"
+            )
+    return list(by_id.values())
+
+
+def _max_drift_db(options: RunOptions) -> float | None:
+    if bool(options.baselines) != (options.max_drift is not None):
+        raise InputError("--uwb-baseline and --uwb-max-drift go together; give both or neither")
+    if options.max_drift is None:
+        return None
+    drift_db = _option(options.max_drift, "dB", "--uwb-max-drift")
+    if drift_db < 0:
+        raise InputError("--uwb-max-drift holds both ways; give it without a sign, such as 0.5")
+    return drift_db
+
+
+def _baselines(options: RunOptions, names: list[str]) -> dict[str, tuple[Path, record.Results]]:
+    read = [(path, read_results(path)) for path in map(options.path, options.baselines)]
+    if len(read) == len(names) == 1:
+        return {names[0]: read[0]}
+    by_dut = {results.dut: (path, results) for path, results in read}
+    if read and (len(read) != len(names) or set(by_dut) != set(names)):
+        raise InputError(
+            f"give one --uwb-baseline for each DUT ({', '.join(names)}); those given are of "
+            f"{', '.join(results.dut for _, results in read)}"
+        )
+    return by_dut
+
+
+def _lab(bench: BenchConfig) -> record.Lab:
+    lab = record.Lab(**bench.lab.model_dump(exclude={"logo", "template"}))
+    if bench.lab.logo or bench.lab.template:
+        from ..report.branding import check_template, logo_data_uri
+
+        if bench.lab.logo:
+            lab.logo = logo_data_uri(bench.lab.logo)
+        if bench.lab.template:
+            lab.template = decode_text(read_bytes(bench.lab.template, MAX_BYTES))
+            check_template(lab.template, bench.lab.template)
+    return lab
+
+
+def _plan_dut(
+    name: str,
+    options: RunOptions,
+    bench: BenchConfig,
+    bench_path: Path | None,
+    standards: Sequence[Standard],
+    baseline: tuple[Path, record.Results] | None,
+) -> DutPlan:
+    if not name.strip():
+        raise InputError("--dut is empty; give the device's name")
+    tag = None
+    if name in bench.duts:
+        config = bench.duts[name]
+    elif options.captures or ((options.scope or bench.scope) and not bench.duts):
+        config = DutConfig(modes={ONLY_MODE: ModeConfig()})
+    elif bench_path is not None:
+        raise InputError(f"{bench_path}: duts: there is no {name!r}. {choices(name, bench.duts)}")
+    else:
+        from ..simulation.tags import SIMULATED_TAGS, SimulatedTag
+
+        if name not in SIMULATED_TAGS:
+            raise InputError(
+                f"unknown DUT {name!r}. With no {DEFAULT_NAME}, --uwb-capture or --uwb-scope, only "
+                f"the simulated devices exist. {choices(name, SIMULATED_TAGS)}"
+            )
+        tag = SimulatedTag(name)
+        modes = {
+            m.name: ModeConfig(channel=m.channel, frame_period=m.frame_period_s) for m in tag.modes
+        }
+        config = DutConfig(description=SIMULATED_TAGS[name].description, modes=modes)
+
+    source = bench_path or options.folder / DEFAULT_NAME
+    transmit_modes = [
+        TransmitMode(key, mode.channel, mode.frame_period, mode.settings)
+        for key, mode in config.modes.items()
+        if not (mode.capture or mode.captures)
+    ]
+    loss_db = bench.path_loss if config.path_loss is None else config.path_loss
+    if options.path_loss is not None:
+        loss_db = _option(options.path_loss, "dB", "--uwb-path-loss")
+    path = build_path(config.path or bench.path, loss_db)
+    categories = options.categories or config.category
+    mitigations = options.mitigations or config.mitigations
+    try:
+        limits = select_limits(standards, categories, mitigations, bench.limit_files)
+    except InputError as error:
+        is_typed = options.categories or options.mitigations
+        raise InputError(str(error) if is_typed else f"{source}: duts.{name}: {error}") from None
+    steps = StepMaker(name, config, options, bench, source, path).steps(simulated=tag is not None)
+    _check_path_covers(path, steps, limits)
+    return DutPlan(
+        name=name,
+        config=config,
+        driver=tag or build_driver(config.driver, transmit_modes, source, f"duts.{name}"),
+        steps=steps,
+        limits=limits,
+        path=path,
+        path_loss_db=loss_db,
+        baseline=baseline and baseline[1],
+        baseline_path=baseline and baseline[0],
+        simulated_signal=tag.signal if tag else None,
+    )
+
+
+def select_limits(
+    standards: Sequence[Standard],
+    categories: Sequence[str],
+    mitigations: Sequence[str],
+    limit_files: Sequence[Path] = (),
+) -> tuple[Limits, ...]:
+    """Each standard takes the category and the mitigations that it knows."""
+    if standards and _unknown(standards, categories, mitigations):
+        # A bench file declares for every market, so only what no standard knows is a mistake.
+        check_declarations(known_standards(limit_files), categories, mitigations, standards)
+    selected = []
+    for standard in standards:
+        own = [name for name in categories if standard.has_category(name)]
+        if len(own) > 1 or (categories and not own and len(standard.categories) > 1):
+            raise InputError(
+                f"give exactly one category of {standard.id}, not {', '.join(categories)}. "
+                + choices(categories[0], standard.categories)
+            )
+        known = [name for name in mitigations if standard.has_mitigation(name)]
+        selected.append(standard.select(own[0] if own else None, known))
+    return tuple(selected)
+
+
+def check_declarations(
+    known: Sequence[Standard],
+    categories: Sequence[str],
+    mitigations: Sequence[str],
+    in_use: Sequence[Standard] = (),
+) -> None:
+    """Refuse a name that none of the `known` standards has, and list those of the ones in use."""
+    listed = in_use or known
+    for kind, name in _unknown([*known, *in_use], categories, mitigations):
+        valid = [n for s in listed for n in (s.categories if kind == "category" else s.mitigations)]
+        raise InputError(f"unknown {kind} {name!r}. {choices(name, dict.fromkeys(valid))}")
+
+
+def _unknown(
+    standards: Sequence[Standard], categories: Sequence[str], mitigations: Sequence[str]
+) -> list[tuple[str, str]]:
+    return [
+        *(("category", n) for n in categories if not any(s.has_category(n) for s in standards)),
+        *(
+            ("mitigation", n)
+            for n in mitigations
+            if not any(s.has_mitigation(n) for s in standards)
+        ),
+    ]
+
+
+def _check_path_covers(path: RfPath, steps: Sequence[Step], limits: Sequence[Limits]) -> None:
+    """Refuse a table that stops short of the band now, rather than after the capture."""
+    for step in steps:
+        if step.mode.channel is not None:
+            channel = HRP_CHANNELS[step.mode.channel]
+            path.require(channel.low_hz, channel.high_hz)
+    ranges_hz = [span for each in limits for span in each.permitted_ranges_hz]
+    for term in path.terms:
+        table = term.table
+        if (
+            table
+            and ranges_hz
+            and not any(
+                low < table.frequency_hz[-1] and high > table.frequency_hz[0]
+                for low, high in ranges_hz
+            )
+        ):
+            path.require(*ranges_hz[0])

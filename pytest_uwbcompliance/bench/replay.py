@@ -1,0 +1,56 @@
+"""Reading a saved capture for a verdict, where no guess will do."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..errors import InputError
+from ..formats import read_waveform
+from ..waveform import Waveform
+from .config import CaptureConfig
+
+
+def read_capture(config: CaptureConfig) -> Waveform:
+    waveform = read_waveform(
+        config.file,
+        channel=config.channel,
+        sample_rate=config.sample_rate,
+        center_frequency=config.center_frequency,
+        volts_per_unit=config.volts_per_unit,
+        iq=config.iq,
+    )
+    origin = waveform.origin
+    questions = {
+        "channel": f"it holds several channels ({', '.join(origin.channels)}); choose one with "
+        "--uwb-channel (bench key `channel`)",
+        "volts_per_unit": "it does not say how many volts one unit is; give --uwb-volts-per-unit "
+        "(bench key `volts_per_unit`)",
+        "iq": "it does not say whether its I/Q magnitude is peak or RMS volts, which differ by "
+        "3 dB; give --uwb-iq=peak or --uwb-iq=rms (bench key `iq`)",
+    }
+    open_questions = [questions[name] for name in origin.assumed]
+    if waveform.is_iq and not waveform.center_frequency:
+        open_questions.append(
+            "it does not give its centre frequency; give --uwb-center-frequency "
+            "(bench key `center_frequency`)"
+        )
+    if open_questions:
+        raise InputError("\n".join(f"{config.file}: {question}" for question in open_questions))
+    if config.bandwidth is None:
+        return waveform
+    bandwidth_hz = min(config.bandwidth, origin.input_bandwidth_hz or config.bandwidth)
+    return replace(waveform, origin=replace(origin, input_bandwidth_hz=bandwidth_hz))
+
+
+def check_ambient(ambient: Waveform, like: Waveform, config: CaptureConfig) -> None:
+    """An ambient capture is compared bin by bin, so it must span the same frequencies."""
+    same_rate = abs(ambient.sample_rate / like.sample_rate - 1) < 1e-6
+    if not (
+        same_rate
+        and ambient.is_iq == like.is_iq
+        and ambient.center_frequency == like.center_frequency
+    ):
+        raise InputError(
+            f"{config.file}: an ambient capture needs the sample rate and centre frequency of the "
+            "mode's own; take it with the same settings"
+        )

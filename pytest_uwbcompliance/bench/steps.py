@@ -1,0 +1,190 @@
+"""Crossing a DUT's modes with its conditions, and finding each one's source."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, choices
+from ..report.record import Point
+from ..scopes.config import ScopeConfig
+from ..yamlfile import validate
+from .analyser import AnalyserTrace, read_analyser_trace
+from .config import BenchConfig, CaptureConfig, DutConfig, ModeConfig
+from .options import RunOptions
+from .plan import Mode, Step
+from .rf_path import RfPath
+
+# Stands in where keys are checked before the resource is known. Nothing connects to it.
+_NO_RESOURCE = {"resource": "TCPIP::127.0.0.1::5025::SOCKET"}
+_SIMULATED_SCOPE = {**_NO_RESOURCE, "sample_rate": "40 GS/s", "captures": "1"}
+_SCOPE_OPTIONS = ("channel", "sample_rate")
+_COMMAND_LINE = Path("the command line")
+
+
+def check_scope_keys(bench: BenchConfig, path: Path) -> None:
+    """Check each `scope:` section alone, so that a mistake is reported where it stands."""
+    sections = {"scope": bench.scope}
+    for name, dut in bench.duts.items():
+        sections[f"duts.{name}.scope"] = dut.scope
+        sections |= {f"duts.{name}.modes.{key}.scope": m.scope for key, m in dut.modes.items()}
+    for key, keys in sections.items():
+        if keys:
+            validate(ScopeConfig, _NO_RESOURCE | _given(keys), path, key)
+
+
+def _given(keys: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _flag(key: str) -> str:
+    return f"--uwb-{key.replace('_', '-')}"
+
+
+@dataclass(frozen=True)
+class StepMaker:
+    name: str
+    dut: DutConfig
+    options: RunOptions
+    bench: BenchConfig
+    source: Path
+    path: RfPath
+
+    def steps(self, simulated: bool) -> tuple[Step, ...]:
+        if self.options.captures:
+            return tuple(self._from_command_line())
+        steps = tuple(
+            self._step(key, mode, condition, simulated)
+            for condition in self._conditions()
+            for key, mode in self.dut.modes.items()
+        )
+        is_live = any(step.scope for step in steps)
+        for key in self.options.file_options:
+            if not (is_live and key in _SCOPE_OPTIONS):
+                raise InputError(
+                    f"{_flag(key)} describes the file given by --uwb-capture; for a capture in the "
+                    f"bench file, put `{key}` under its `capture:`"
+                )
+        if self.options.scope and not is_live:
+            raise InputError(f"--uwb-scope has no use: every mode of {self.name} names a capture")
+        return steps
+
+    def _from_command_line(self) -> Iterator[Step]:
+        files = [self.options.path(typed) for typed in dict.fromkeys(self.options.captures)]
+        stems = [file.stem for file in files]
+        for number, file in enumerate(files, start=1):
+            keys = {**self.options.file_options, "file": str(file)}
+            capture = validate(CaptureConfig, keys, _COMMAND_LINE).model_copy(update={"file": file})
+            # One capture keeps one name, so that a baseline matches whatever the file is called.
+            name = file.stem if stems.count(file.stem) == 1 else f"{file.stem}-{number}"
+            mode = Mode(dut=self.name, name="capture" if len(files) == 1 else name)
+            yield Step(mode=mode, capture=capture)
+
+    def _conditions(self) -> list[str | None]:
+        names = self.bench.conditions if self.dut.conditions is None else self.dut.conditions
+        for name in names:
+            self._check_condition(name, f"duts.{self.name}.conditions")
+        return [*dict.fromkeys(names)] or [None]
+
+    def _check_condition(self, name: str, key: str) -> None:
+        if name not in self.bench.conditions:
+            raise InputError(
+                f"{self.source}: {key}: there is no condition {name!r}. "
+                + choices(name, self.bench.conditions)
+            )
+
+    def _step(self, name: str, config: ModeConfig, condition: str | None, simulated: bool) -> Step:
+        key = f"duts.{self.name}.modes.{name}"
+        for each in (*config.captures, *config.ambients):
+            self._check_condition(each, key)
+        setting = None if condition is None else self.bench.conditions[condition]
+        capture, scope = config.capture, None
+        if config.captures or (capture and condition):
+            capture = config.captures.get(condition or "")
+            if capture is None:
+                raise InputError(
+                    f"{self.source}: {key}: give `captures:` with a file for each of the DUT's "
+                    "conditions, or `capture:` and `conditions: []` for the DUT"
+                )
+        if capture is None:
+            scope = self._scope(config, key, simulated)
+            if setting is not None and setting.set_by == "declared" and len(self._conditions()) > 1:
+                raise InputError(
+                    f"{self.source}: conditions.{condition}: nothing sets it; add a `command`, a "
+                    "`fixture` or a `prompt`"
+                )
+            if scope.ambient and self.dut.driver is None:
+                raise InputError(
+                    f"{self.source}: duts.{self.name}: `ambient: true` needs a `driver` to stop "
+                    "the DUT, or its own signal would be excused as ambient"
+                )
+            if self.dut.driver is None and not simulated and len(self._live_modes()) > 1:
+                raise InputError(
+                    f"{self.source}: duts.{self.name}: several modes need a `driver` to switch "
+                    "between them; `type: operator` asks you to"
+                )
+        return Step(
+            mode=Mode(
+                dut=self.name,
+                name=name,
+                channel=config.channel,
+                frame_period_s=config.frame_period,
+                settings=config.settings,
+                real_timing=config.real_timing,
+                condition=condition,
+                temperature=setting.temperature if setting else None,
+                supply=setting.supply if setting else None,
+            ),
+            capture=capture,
+            scope=scope,
+            ambient=config.ambients.get(condition or "", config.ambient),
+            condition=setting,
+            analyser_traces=tuple(self._analyser_traces(config, condition, key)),
+            analyser_peaks=tuple(Point(x=x, y=y) for x, y in sorted(config.analyser_peaks.items())),
+        )
+
+    def _live_modes(self) -> list[ModeConfig]:
+        return [mode for mode in self.dut.modes.values() if not (mode.capture or mode.captures)]
+
+    def _scope(self, config: ModeConfig, key: str, simulated: bool) -> ScopeConfig:
+        keys = _given(self.bench.scope) | _given(self.dut.scope) | _given(config.scope)
+        if simulated:
+            keys = dict(_SIMULATED_SCOPE)
+        keys |= {k: v for k, v in self.options.file_options.items() if k in _SCOPE_OPTIONS}
+        if self.options.scope:
+            keys["resource"] = self.options.scope
+        if "resource" not in keys:
+            raise InputError(
+                f"{self.source}: {key}: nothing to capture with; give the mode a `capture:`, add "
+                "`scope: {resource: ...}`, or use --uwb-scope"
+            )
+        # The file's own keys were checked on loading.
+        return validate(ScopeConfig, keys, _COMMAND_LINE, "scope")
+
+    def _analyser_traces(
+        self, config: ModeConfig, condition: str | None, key: str
+    ) -> Iterator[AnalyserTrace]:
+        for entry in config.analyser_traces:
+            if entry.condition is not None:
+                self._check_condition(entry.condition, f"{key}.analyser_traces")
+            elif condition is not None:
+                raise InputError(
+                    f"{self.source}: {key}.analyser_traces: add the `condition` that "
+                    f"{entry.file.name} was taken under"
+                )
+            if entry.condition != condition:
+                continue
+            trace = read_analyser_trace(
+                entry.file, frequency_unit=entry.frequency_unit, column=entry.column
+            )
+            if entry.level == "scope_input":
+                level_dbm = trace.dbm + self.path.correction_db(trace.frequency_hz)
+                known = np.isfinite(level_dbm)
+                if np.count_nonzero(known) < 2:
+                    self.path.require(trace.frequency_hz[0], trace.frequency_hz[-1])
+                trace = replace(trace, frequency_hz=trace.frequency_hz[known], dbm=level_dbm[known])
+            yield trace

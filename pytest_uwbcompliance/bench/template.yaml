@@ -1,0 +1,56 @@
+# The bench for pytest-uwbcompliance. Check it with `uwb-compliance doctor`, and run it with
+#   pytest --dut=my-tag --standard=EN302065-2
+# Quantities carry their units. File names are counted from this file's folder.
+schema: 1
+
+# The report shows as missing whatever is left empty here.
+lab:
+  name:
+  address:
+  engineer:
+  authorised_by:
+  # logo: logo.png
+customer:
+  name:
+  address:
+environment:
+  temperature:
+  humidity:
+
+scope:
+  # A scope on the LAN is TCPIP::<its address>::hislip0::INSTR or TCPIP::<its address>::INSTR.
+  # This one is the port that `uwb-compliance emulate` serves by default.
+  resource: TCPIP::127.0.0.1::5025::SOCKET
+  channel: 1
+  record_length: 1 ms   # the mean density needs a whole millisecond
+  captures: 3           # the worst of these counts
+  # ambient: true       # also capture with the DUT off; needs a driver
+
+# What lies between the e.i.r.p. and the scope. Without it, the scope's reading is the e.i.r.p.
+# path:
+#   setup: conducted
+#   dut_antenna_gain: 2 dBi
+#   elements:
+#     - {name: Cable, loss: cable.s2p}
+#     - {name: Attenuator, loss: 3 dB}
+
+# equipment:
+#   - {name: Oscilloscope, model: , serial: , calibrated: 2026-03-31, calibration_due: 2027-03-31}
+
+# decision_rule: simple   # or guard_band or non_binary, which need an `uncertainty:` budget
+
+duts:
+  my-tag:
+    description:
+    serial:
+    # category: LT1       # `uwb-compliance limits` lists them
+    # mitigations: [ldc]
+    # With no driver, the device is taken to be transmitting already.
+    # driver:
+    #   type: uci         # or serial_shell, command, operator
+    #   port: COM5
+    modes:
+      ch5:
+        channel: 5
+        # frame_period: 1 ms
+        # capture: ch5.wfm   # judge a saved capture, and leave the scope alone

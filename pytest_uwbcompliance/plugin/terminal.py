@@ -1,0 +1,151 @@
+"""The table that ends a run."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from ..report import wording
+from ..report.record import Check, Headroom, Results
+
+_HEADINGS = ("Check", "Value", "Limit", "Margin", "Verdict")
+_COLOURS = {"pass": "green", "fail": "red", "invalid": "red", "not_assessed": "yellow"}
+
+Line = tuple[str, str | None]
+
+
+@dataclass
+class Finished:
+    results: Results
+    folder: Path
+    files: list[Path] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    #: The record or the report could not be written, which fails the run.
+    is_lost: bool = False
+
+    def lose(self, problem: str) -> None:
+        self.problems.append(problem)
+        self.is_lost = True
+
+
+def write_summary(terminal: Any, runs: list[Finished], index: Path | None, folder: Path) -> None:
+    def shown(path: Path) -> Path:
+        return path.relative_to(folder) if path.is_relative_to(folder) else path
+
+    for run in runs:
+        results = run.results
+        terminal.section(wording.printable(f"UWB compliance: {results.dut}"))
+        for text, colour in (*_checks(results), *_closing(run)):
+            terminal.line(wording.printable(text), **({colour: True} if colour else {}))
+        for path in run.files:
+            if path.name.startswith("report."):
+                terminal.line(f"Report: {shown(path)}")
+    if index is not None:
+        terminal.line(f"\nIndex of all devices: {shown(index)}")
+
+
+def _checks(results: Results) -> Iterator[Line]:
+    groups = [
+        (key, list(checks))
+        for key, checks in groupby(results.checks, lambda c: (c.standard, c.mode, c.condition))
+    ]
+    rows = [_cells(check) for _, checks in groups for check in _listed(checks)]
+    widths = [max(map(len, column)) for column in zip(_HEADINGS, *rows, strict=True)]
+
+    def row(cells: tuple[str, ...]) -> str:
+        name, *figures, verdict = cells
+        middle = "  ".join(
+            text.rjust(width) for text, width in zip(figures, widths[1:], strict=False)
+        )
+        return f"  {name.ljust(widths[0])}  {middle}  {verdict}"
+
+    if rows:
+        yield row(_HEADINGS), None
+    for key, checks in groups:
+        yield f"{key[0]}, {wording.mode_title(*key[1:])}", "bold"
+        for check in _listed(checks):
+            yield row(_cells(check)), _COLOURS[check.verdict]
+        for reason in dict.fromkeys(c.reason for c in _listed(checks) if _needs_reason(c)):
+            yield from _wrapped(reason or "", None)
+        for name in wording.BAND_CHECKS:
+            parts = [
+                c.part for c in checks if c.check == name and c.verdict == "not_assessed" and c.part
+            ]
+            if parts:
+                yield from _wrapped(
+                    f"{wording.requirement_title(name)} not assessed: {', '.join(parts)}", "yellow"
+                )
+        for room in results.headroom:
+            if (room.standard, room.mode, room.condition) == key:
+                yield from _wrapped(_headroom(room), None)
+
+
+def _listed(checks: list[Check]) -> list[Check]:
+    """Of a check with many bands: those that fail, or else the closest that passes."""
+    listed = []
+    for name, group in groupby(checks, lambda check: check.check):
+        rows = list(group)
+        if name in wording.BAND_CHECKS:
+            passed = sorted((c for c in rows if c.verdict == "pass"), key=lambda c: c.margin or 0.0)
+            rows = [c for c in rows if c.verdict in ("fail", "invalid")] or passed[:1]
+        listed += rows
+    return listed
+
+
+def _needs_reason(check: Check) -> bool:
+    return check.verdict != "pass" and check.reason is not None
+
+
+def _cells(check: Check) -> tuple[str, ...]:
+    return (
+        wording.check_title(check),
+        wording.format_value(check),
+        wording.format_limit(check),
+        wording.format_margin(check),
+        wording.verdict_word(check),
+    )
+
+
+def _wrapped(text: str, colour: str | None) -> Iterator[Line]:
+    for line in textwrap.wrap(
+        text, 100, initial_indent="  - ", subsequent_indent="    ", break_on_hyphens=False
+    ):
+        yield line, colour
+
+
+def _headroom(room: Headroom) -> str:
+    if room.db < 0:
+        change = f"must fall by {'at least ' if room.upper_bound else ''}{-room.db:.2f} dB"
+    else:
+        change = f"may rise by {'at most ' if room.upper_bound else ''}{room.db:.2f} dB"
+    return f"Headroom: the power {change} ({wording.check_title(room)})"
+
+
+def _closing(run: Finished) -> Iterator[Line]:
+    results = run.results
+    yield "", None
+    if results.simulated:
+        yield "SIMULATED: no real device was measured.", "yellow"
+    for standard in results.standards:
+        is_timing_recalled = any(
+            c.standard == standard.id and not c.limit_confirmed for c in results.checks
+        )
+        if not standard.confirmed or is_timing_recalled:
+            yield (
+                f"UNCONFIRMED LIMITS: some values of {standard.id} ({standard.category}) are "
+                "recalled, not read in a source. Check them against the standard.",
+                "yellow",
+            )
+    for problem in (*results.problems, *run.problems):
+        yield problem, "red" if run.is_lost or results.verdict != "pass" else "yellow"
+    left = sum(check.verdict == "not_assessed" for check in results.checks)
+    remarks = [
+        *([] if results.complete else ["partial run"]),
+        *([f"{left} of {len(results.checks)} checks not assessed"] if left else []),
+    ]
+    tail = f" ({'; '.join(remarks)})" if remarks else ""
+    yield f"Verdict for {results.dut}: {results.verdict.upper()}{tail}", _COLOURS[results.verdict]

@@ -1,0 +1,20 @@
+"""From a waveform to verdicts, without pytest in between."""
+
+from functools import cache
+
+from pytest_uwbcompliance.assessment.reading import judge
+from pytest_uwbcompliance.report.record import DecisionRule
+from pytest_uwbcompliance.standards import load_standard
+
+
+@cache
+def limits(standard="EN302065-2", *mitigations):
+    return load_standard(standard).select(None, mitigations)
+
+
+def verdict(reading, rule=None):
+    return judge(reading, rule or DecisionRule(), "standard", "mode", None)
+
+
+def by_part(readings, rule=None):
+    return {reading.part: verdict(reading, rule) for reading in readings}

@@ -1,0 +1,140 @@
+import numpy as np
+import pytest
+
+from pytest_uwbcompliance import Waveform
+from pytest_uwbcompliance.assessment.in_band import highest_mean, operating_bandwidth, peak_at_fm
+from pytest_uwbcompliance.assessment.measurement import Measurement
+from pytest_uwbcompliance.bench.rf_path import PathConfig, build_path
+from pytest_uwbcompliance.errors import InvalidMeasurement
+from pytest_uwbcompliance.report.record import DecisionRule
+from tests.assessment.judging import limits, verdict
+from tests.dsp import reference
+from tests.signals import CH5, CH9, WIDTH_S, add_pulse, iq_bursts, noise, one_pulse, tone
+
+
+@pytest.mark.parametrize(("level", "expected"), [(0.1, "fail"), (-0.1, "pass")])
+@pytest.mark.parametrize("phase", np.radians(np.arange(0, 90, 10)))
+def test_a_tenth_of_a_decibel_decides_at_any_carrier_phase(level, expected, phase):
+    samples = add_pulse(noise(64_000, 1e-4), 32e9, 1e-6, level, CH9, phase)
+    check = verdict(peak_at_fm(Measurement(Waveform(samples, 32e9)), limits()))
+    assert (check.verdict, check.value) == (expected, pytest.approx(level, abs=0.02))
+
+
+@pytest.mark.parametrize(
+    ("name", "level", "expected", "conditional"),
+    [
+        ("guard_band", -2.1, "pass", False),
+        ("guard_band", -1.9, "fail", False),
+        ("non_binary", -1.9, "pass", True),
+        ("non_binary", 1.9, "fail", True),
+        ("non_binary", 2.1, "fail", False),
+    ],
+)
+def test_decision_rules(name, level, expected, conditional):
+    reading = peak_at_fm(Measurement(one_pulse(level)), limits())
+    check = verdict(reading, DecisionRule(name=name, guard_band_db=2.0))
+    assert (check.verdict, check.conditional) == (expected, conditional)
+    assert check.margin == pytest.approx(-level, abs=0.02)
+
+
+def cable(folder, *rows):
+    (folder / "cable.csv").write_text("\n".join(["Frequency (GHz),Loss (dB)", *rows]))
+    config = {"setup": "conducted", "dut_antenna_gain": "0", "elements": [{"loss": "cable.csv"}]}
+    return build_path(PathConfig.model_validate(config, context={"folder": folder}))
+
+
+def test_a_sloping_cable_moves_fm(tmp_path):
+    measured = Measurement(one_pulse(-20.0, noise_v=1e-6), cable(tmp_path, "5,0", "8,30"))
+    # In decibels the pulse's spectrum is a parabola, and the slope shifts its vertex.
+    curvature = 10 * np.log10(np.e) * (2 * np.pi * WIDTH_S) ** 2
+    assert measured.fm_hz - CH5 == pytest.approx(1e-8 / (2 * curvature), abs=1e6)
+    at_scope = reference.envelope_dbm(measured.waveform.samples, 40e9, measured.fm_hz)
+    assert peak_at_fm(measured, limits()).value == pytest.approx(
+        at_scope + (measured.fm_hz - 5e9) * 1e-8, abs=0.02
+    )
+
+
+def test_a_table_that_stops_inside_the_band_is_refused(tmp_path):
+    with pytest.raises(InvalidMeasurement, match=r"cable\.csv.*not extrapolated"):
+        Measurement(one_pulse(), cable(tmp_path, "1,1", "6.6,2"))
+
+
+@pytest.mark.parametrize(
+    ("carrier", "width_s", "standard", "expected"),
+    [
+        (CH5, 0.9e-9, "EN302065-2", "pass"),
+        (6.2e9, 0.9e-9, "EN302065-2", "fail"),
+        (8.3e9, 0.9e-9, "EN302065-2", "fail"),
+        (CH5, 12e-9, "EN302065-2", "fail"),
+        (CH5, 0.9e-9, "FCC15.519", "pass"),
+        (CH5, 1.0e-9, "FCC15.519", "fail"),
+        (CH9, 0.9e-9, "FCC15.250", "fail"),
+    ],
+)
+def test_bandwidth(carrier, width_s, standard, expected):
+    samples = add_pulse(noise(80_000, 1e-5), 40e9, 1e-6, -5.0, carrier, width_s=width_s)
+    check = verdict(operating_bandwidth(Measurement(Waveform(samples, 40e9)), limits(standard)))
+    assert check.verdict == expected
+    assert (check.margin >= 0) == (expected == "pass")
+    assert check.value == pytest.approx(np.sqrt(np.log(10)) / (np.pi * width_s), abs=0.5e6)
+
+
+def test_a_carrier_is_not_uwb():
+    waveform = Waveform(tone(400_000, 40e9, CH5, -50.0) + noise(400_000, 1e-4), 40e9)
+    assert verdict(operating_bandwidth(Measurement(waveform), limits())).verdict == "fail"
+
+
+def test_fcc_takes_fm_at_the_highest_peak():
+    samples = add_pulse(noise(400_000, 1e-4), 40e9, 9e-6, 1.0, CH5 + 150e6, width_s=20e-9)
+    for number in range(1, 40):
+        add_pulse(samples, 40e9, number * 200e-9, -6.0, CH5, number)
+    measured = Measurement(Waveform(samples, 40e9))
+    assert verdict(peak_at_fm(measured, limits("FCC15.519"))).value == pytest.approx(1.0, abs=0.05)
+
+
+def mean_of(waveform, standard="EN302065-2", **declared):
+    return verdict(highest_mean(Measurement(waveform, **declared), limits(standard)))
+
+
+def reference_mean(waveform, check, averaging_time=1e-3):
+    return reference.mean_dbm(waveform.samples, 1e9, check.frequency_hz - CH5, 1e6, averaging_time)
+
+
+def test_a_short_record_cannot_pass_the_mean():
+    waveform = iq_bursts([20e-6], 100e-6, 200e-6, -15.0)
+    check = mean_of(waveform)
+    assert (check.verdict, check.margin) == ("not_assessed", None)
+    assert check.value == pytest.approx(
+        reference_mean(waveform, check) + 10 * np.log10(0.2), abs=0.1
+    )
+    assert "frame_period" in check.reason
+
+
+def test_a_short_record_fails_on_its_energy_alone():
+    assert mean_of(iq_bursts([20e-6], 100e-6, 200e-6, 2.0)).verdict == "fail"
+
+
+@pytest.mark.parametrize("period_s", [250e-6, 300e-6, 0.47e-3, 1e-3, 5e-3])
+def test_one_frame_and_its_period_give_what_a_long_record_gives(period_s):
+    frame = iq_bursts([20e-6], 100e-6, 200e-6, -15.0)
+    period = np.pad(frame.samples, (0, round(period_s * 1e9) - frame.length))
+    repeated = Waveform(np.resize(period, 2_200_000), 1e9, center_frequency=CH5)
+    check = mean_of(frame, frame_period_s=period_s)
+    assert check.verdict == "pass"
+    assert check.value == pytest.approx(reference_mean(repeated, check), abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("starts_s", "duration_s"), [([150e-6], 200e-6), ([10e-6, 150e-6], 300e-6), ([0.95e-3], 1e-3)]
+)
+def test_a_cut_frame_or_a_contradicted_period_is_not_assessed(starts_s, duration_s):
+    waveform = iq_bursts(starts_s, 100e-6, duration_s, -15.0)
+    assert mean_of(waveform, frame_period_s=2e-3).verdict == "not_assessed"
+
+
+def test_gating_earns_credit_only_where_the_standard_gives_it():
+    waveform = iq_bursts([300e-6], 100e-6, 1e-3, -8.0)
+    credited, gated = mean_of(waveform, "FCC15.250"), mean_of(waveform, "FCC15.519")
+    assert (credited.verdict, gated.verdict) == ("pass", "fail")
+    assert credited.value == pytest.approx(reference_mean(waveform, credited), abs=0.1)
+    assert gated.value == pytest.approx(reference_mean(waveform, gated, 100e-6), abs=0.1)

@@ -1,0 +1,119 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pytest_uwbcompliance import InvalidMeasurement, Waveform, read_waveform
+from pytest_uwbcompliance.assessment.in_band import peak_at_fm
+from pytest_uwbcompliance.assessment.measurement import Measurement
+from pytest_uwbcompliance.simulation.hrp_signal import HrpSignal
+from pytest_uwbcompliance.waveform import Origin
+from tests.assessment.judging import limits, verdict
+from tests.signals import CH5, CH9, add_pulse, noise, one_pulse, pulses, tone
+
+
+def refused(waveform, cause, **declared):
+    with pytest.raises(InvalidMeasurement, match=cause):
+        peak_at_fm(Measurement(waveform, **declared), limits())
+
+
+def shaped(samples, rate, low_hz, high_hz):
+    spectrum = np.fft.rfft(samples)
+    frequency = np.fft.rfftfreq(len(samples), 1 / rate)
+    spectrum[(frequency < low_hz) | (frequency > high_hz)] *= 0.01
+    return np.fft.irfft(spectrum)
+
+
+@pytest.mark.parametrize("count", [2000, 40_000, 2_000_000])
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("kind", ["white", "int8", "rolled off", "amplified", "spurs", "iq"])
+def test_noise_alone_is_no_signal(kind, seed, count):
+    samples = noise(count, 0.01, seed)
+    waveform = {
+        "white": lambda: Waveform(samples, 40e9),
+        "int8": lambda: Waveform(np.round(samples * 70).astype(np.int8), 40e9, 0.01),
+        "rolled off": lambda: Waveform(shaped(samples, 40e9, 0, 8.4e9), 40e9),
+        "amplified": lambda: Waveform(shaped(samples, 40e9, 6.1e9, 8.4e9), 40e9),
+        "spurs": lambda: Waveform(
+            shaped(samples, 40e9, 6.1e9, 8.4e9) + 0.1 + tone(count, 40e9, 10e9, -35), 40e9
+        ),
+        "iq": lambda: Waveform(samples.view(np.complex64), 1e9, center_frequency=CH5),
+    }[kind]()
+    refused(waveform, "no signal")
+
+
+def test_a_real_receivers_noise_is_no_signal(real_captures):
+    frame = read_waveform(
+        real_captures / "raw_iq/dw1000_window.cfile", sample_rate=998.4e6, center_frequency=CH5
+    )
+    refused(replace(frame, samples=frame.stored(0, 0, 9000)), "no signal")
+
+
+@pytest.mark.parametrize("frequency", [10e9, 2.44e9])
+def test_a_silent_dut_beside_a_spur_or_wifi_is_no_signal(frequency):
+    refused(Waveform(noise(400_000, 0.01) + tone(400_000, 40e9, frequency, -30), 40e9), "no signal")
+
+
+@pytest.mark.parametrize("level", [0.0, 0.25])
+def test_a_flat_record_is_no_signal(level):
+    refused(Waveform(np.full(5000, level), 40e9), "no signal")
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf, 9.9e37])
+def test_a_non_finite_sample(bad):
+    waveform = one_pulse()
+    waveform.samples[5] = bad
+    refused(waveform, "not finite")
+
+
+def test_clipping():
+    samples = one_pulse(3.0).samples
+    refused(Waveform(np.clip(samples, -1.5, 1.5), 40e9), "clipped .*pile up")
+    refused(Waveform(np.clip(samples * 60, -128, 127).astype(np.int8), 40e9), "clipped .*rails")
+    refused(Waveform(samples, 40e9, origin=Origin(clipped=True)), "clipped .*scope reports")
+
+
+@pytest.mark.parametrize(
+    ("carrier", "rate"),
+    [(CH5, 10e9), (CH5, 12.5e9), (CH5, 13.2e9), (CH9, 12.5e9), (CH9, 16e9), (CH9, 6.25e9)],
+)
+def test_too_low_a_sample_rate(carrier, rate):
+    refused(one_pulse(-5.0, carrier, rate), "sample rate too low")
+
+
+def test_an_alias_inside_the_band_is_caught_by_the_declared_channel():
+    waveform = one_pulse(-5.0, CH9, 15e9)
+    assert any("Declare the mode's `channel`" in note for note in Measurement(waveform).notes)
+    refused(waveform, "sample rate too low", channel=9)
+
+
+def test_what_the_file_says_of_its_scope():
+    good = one_pulse()
+    refused(replace(good, origin=Origin(input_bandwidth_hz=6.6e9)), "input bandwidth too low")
+    refused(replace(good, origin=Origin(acquired_sample_rate_hz=10e9)), "sample rate too low")
+    refused(replace(good, origin=Origin(averages=16)), "averag")
+
+
+def test_an_iq_record_narrower_than_the_emission():
+    samples = add_pulse(noise(4000, 1e-4).view(np.complex64), 400e6, 2.5e-6, -5.0, 0.0)
+    refused(Waveform(samples, 400e6, center_frequency=CH5), "sample rate too low")
+
+
+@pytest.mark.parametrize("channel", [9, 6, 7])
+def test_wrong_channel(channel):
+    refused(one_pulse(), "wrong channel", channel=channel)
+
+
+def test_a_dense_pulse_train_with_no_pause_is_a_signal():
+    samples = HrpSignal(amplitude_v=0.1).volts(75e-6, 20e9, 200_000) + noise(200_000, 2e-3)
+    assert (
+        verdict(peak_at_fm(Measurement(Waveform(samples, 20e9), channel=5), limits())).verdict
+        == "pass"
+    )
+
+
+def test_one_pulse_in_a_long_noisy_record_is_measured():
+    samples = pulses([100e-6], 400e-6, 1.0, CH9, noise_v=0.05)
+    check = verdict(peak_at_fm(Measurement(Waveform(samples, 20e9)), limits()))
+    assert check.frequency_hz == pytest.approx(CH9, abs=60e6)
+    assert (check.verdict, check.value) == ("fail", pytest.approx(1.0, abs=0.3))
