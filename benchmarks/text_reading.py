@@ -1,7 +1,5 @@
 """How long a time/volts CSV takes to read, beside numpy.loadtxt on the same file."""
 
-import sys
-import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -45,12 +43,3 @@ def _write(path: Path, rows: int) -> None:
             index = np.arange(start, min(start + _ROWS_AT_ONCE, rows))
             table = np.column_stack([index / SAMPLE_RATE, noise.normal(0, 0.05, len(index))])
             file.write("%.8e,%.5e\n" * len(table) % tuple(table.ravel().tolist()))
-
-
-if __name__ == "__main__":
-    clock = time.process_time if "--cpu" in sys.argv else time.perf_counter
-    with tempfile.TemporaryDirectory() as scratch:
-        ours_s, loadtxt_s = measure(Path(scratch), clock=clock)
-    print(
-        f"read_waveform {ours_s:.2f} s, numpy.loadtxt {loadtxt_s:.2f} s: {ours_s / loadtxt_s:.2f}"
-    )

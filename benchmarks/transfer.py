@@ -57,8 +57,3 @@ def _seconds(action: Callable[[], object]) -> float:
     start = time.perf_counter()
     action()
     return time.perf_counter() - start
-
-
-if __name__ == "__main__":
-    ours_s, bare_s = measure()
-    print(f"80 MB: {ours_s:.3f} s; bare socket {bare_s:.3f} s; ratio {ours_s / bare_s:.2f}")

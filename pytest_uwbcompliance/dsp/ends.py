@@ -29,6 +29,7 @@ _MAX_HISTORY = 1 << 17
 _FADE_S = 16e-9
 # Half a cycle at 2.5 GHz: long enough to show the amplitude at the very end.
 _EDGE_S = 0.2e-9
+_QUIET_RATIO = 0.02
 _IN_BAND_RATIO = 0.4
 _SPLATTER_MARGIN = 3
 
@@ -128,6 +129,9 @@ class ExtendedRecord:
 
     def _is_splatter(self, rest: NDArray[Any], rbw: RbwFilter, end: End) -> bool:
         """Whether the cut signal lies outside the filter, and its cut could explain the reading."""
+        edge = np.abs(rest[-max(2, round(_EDGE_S * self._waveform.sample_rate)) :]).max()
+        if edge <= _QUIET_RATIO * np.abs(rest).max():
+            return False
         radians = -rbw.radians_per_sample if end == "head" else rbw.radians_per_sample
         mixed = rest * np.exp(-1j * radians * np.arange(len(rest)))
         size = scipy.fft.next_fast_len(4 * len(rest))
@@ -136,7 +140,6 @@ class ExtendedRecord:
             return False
         # The nearer of a real signal's two sides splatters the more.
         distance = np.abs(scipy.fft.fftfreq(size))[spectrum >= 0.99 * spectrum.max()].min()
-        edge = np.abs(rest[-max(2, round(_EDGE_S * self._waveform.sample_rate)) :]).max()
         splatter = edge / (2 * math.sin(math.pi * distance)) if distance else 0.0
         reading = abs(np.sum(mixed * np.hanning(2 * len(rest))[: len(rest)]))
         return bool(reading < _SPLATTER_MARGIN * splatter)

@@ -8,25 +8,26 @@ one FFT pass, where heavily overlapped Gaussian windows would cost ten.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+import operator
+from collections.abc import Callable, Iterator
+from functools import reduce
 from typing import Any
 
 import numpy as np
-import scipy.fft
 from numpy.typing import NDArray
 
 from ..waveform import Waveform
 from . import ends
 from .gaussian import sigma_s
-from .parallel import ordered_map, tall_product
+from .long_fft import long_fft
+from .parallel import ordered_map, tall_product, thread_count
 
 # Shorter ramps would widen a line enough to read a short burst 0.1 dB low.
 _RAMP_SIGMAS = 10
 # With this many bins to the RBW, a line midway between two reads 0.03 dB low at most.
 _BINS_PER_RBW = 10
 _KERNEL_SIGMAS = 6
-# The FFT runs this many transforms side by side in vector registers.
-_BATCH = 4
+_MOST_BLOCKS_PER_TASK = 12
 # In a record longer than this, cutting a tone off at the ends costs under 0.005 dB.
 _LONG_RECORD_SIGMAS = 1000
 
@@ -41,6 +42,7 @@ class BlockSpectra:
         self.waveform = waveform
         self.sigma = sigma_s(rbw_hz) * waveform.sample_rate
         self.size = 2 ** max(6, math.ceil(math.log2(_BINS_PER_RBW * waveform.sample_rate / rbw_hz)))
+        self.fft = long_fft(self.size, waveform.is_iq)
         self.half_ramp = math.ceil(_RAMP_SIGMAS * self.sigma / 2)
         self.longest_hop = self.size - 2 * self.half_ramp - 1
         bins = np.arange(self.size if waveform.is_iq else self.size // 2 + 1)
@@ -54,19 +56,20 @@ class BlockSpectra:
         """The energy between two samples, at every bin."""
         count = math.ceil((stop - start) / self.longest_hop)
         blocks = _Blocks(self, segment, np.linspace(start, stop, count + 1), gate)
-        energy = np.zeros(len(self.frequency_hz))
-        for power in ordered_map(blocks.summed_power, blocks.batches()):
-            energy += power
-        shape = _RbwShape(self, blocks.widening(), thinning=1)
-        return shape.apply(energy.astype(np.float32)[None])[0]
+        shares = blocks.groups(min(math.ceil(count / thread_count()), _MOST_BLOCKS_PER_TASK))
+        products = reduce(operator.iadd, ordered_map(blocks.products, shares))
+        return _RbwShape(self, blocks.widening(), thinning=1).apply(self.fft.in_order(products))
 
-    def by_block(self, segment: int, hop: float) -> Iterator[NDArray[np.float32]]:
-        """The energy in each `hop` samples of a segment, at every `thinning`-th bin."""
-        length = self.waveform.length
-        blocks = _Blocks(self, segment, np.append(np.arange(0, length - 1, hop), length), None)
+    def by_step(self, segment: int, step: float) -> Iterator[NDArray[np.float32]]:
+        """The energy in each `step` samples of a segment, at every `thinning`-th bin."""
+        length, per_step = self.waveform.length, math.ceil(step / self.longest_hop)
+        edges = np.append(np.arange(0, length - 1, step / per_step), length)
+        blocks = _Blocks(self, segment, edges, None)
         shape = _RbwShape(self, blocks.widening(), self.thinning)
-        for batch in ordered_map(lambda batch: shape.apply(blocks.powers(batch)), blocks.batches()):
-            yield from batch
+        return ordered_map(
+            lambda group: shape.apply(self.fft.in_order(blocks.products(group))),
+            blocks.groups(per_step),
+        )
 
 
 class _Blocks:
@@ -88,34 +91,29 @@ class _Blocks:
         self._ramp = np.sin(phase * np.float32(math.pi / 2))
         self._baseline = ends.dc_level(waveform, segment)
 
-    def batches(self) -> list[range]:
-        return [range(at, min(at + _BATCH, self._count)) for at in range(0, self._count, _BATCH)]
+    def groups(self, size: int) -> list[range]:
+        return [range(at, min(at + size, self._count)) for at in range(0, self._count, size)]
 
     def widening(self) -> float:
         """The variance, in cycles per sample squared, that the ramps add to a steady line."""
         length = self._edges[-1] - self._edges[0]
         return (self._count - 1) / (16 * max(len(self._ramp), 1) * length)
 
-    def powers(self, batch: range) -> NDArray[np.float32]:
-        transforms = self._transforms(batch)
-        power = np.abs(transforms)
-        np.square(power, out=power)
-        self._mend_cut_tones(batch, transforms, power)
-        return power
+    def products(self, group: range) -> NDArray[np.float32]:
+        """The summed squares of some blocks' shuffled transforms."""
+        frame = np.empty(self._spectra.size, ends.single_type(self._waveform))
+        # Samples that are not finite are refused once the spectrum is known.
+        with np.errstate(invalid="ignore", over="ignore"):
+            return reduce(operator.iadd, (self._products_of(frame, block) for block in group))
 
-    def summed_power(self, batch: range) -> NDArray[np.float32]:
-        return self.powers(batch).sum(axis=0)
-
-    def _transforms(self, batch: range) -> NDArray[np.complex64]:
-        frames = np.empty((len(batch), self._spectra.size), ends.single_type(self._waveform))
-        for frame, block in zip(frames, batch, strict=True):
-            self._load(frame, block)
-        return self._fft(frames)
-
-    def _fft(self, frames: NDArray[Any]) -> NDArray[np.complex64]:
-        if self._waveform.is_iq:
-            return scipy.fft.fftshift(scipy.fft.fft(frames, overwrite_x=True), axes=-1)
-        return scipy.fft.rfft(frames, overwrite_x=True)
+    def _products_of(self, frame: NDArray[Any], block: int) -> NDArray[np.float32]:
+        self._load(frame, block)
+        transform = self._spectra.fft.shuffled(frame)
+        beyond = self._cut_tones(block)
+        if beyond is not None:
+            return transform * (transform + self._spectra.fft.shuffled(beyond))
+        # An I/Q transform is done in place, in the frame that the next block will overwrite.
+        return np.square(transform, out=None if self._waveform.is_iq else transform)
 
     def _load(self, frame: NDArray[Any], block: int) -> None:
         """Fill `frame` with a block, whose first edge goes `_lead` samples in."""
@@ -141,29 +139,28 @@ class _Blocks:
         if self._gate and (weights := self._gate(start, stop)) is not None:
             samples *= weights
 
-    def _mend_cut_tones(
-        self, batch: Sequence[int], transforms: NDArray[Any], power: NDArray[Any]
-    ) -> None:
-        """Give a tone that runs past an end the energy that the cut spread over other bins.
+    def _cut_tones(self, block: int) -> NDArray[Any] | None:
+        """The tones that run past the block's ends of the record, continued in its frame.
 
-        That energy is the cross-spectrum of the record and the tone's continuation.
+        The cut spreads some of a tone's energy over other bins. The cross-spectrum of the record
+        and this continuation moves it back.
         """
-        waveform = self._waveform
-        if self._gate or waveform.length > _LONG_RECORD_SIGMAS * self._spectra.sigma:
-            return
-        for row, block in enumerate(batch):
-            beyond = np.zeros(self._spectra.size, ends.single_type(waveform))
-            if self._edges[block] == 0:
-                beyond[: self._lead] = self._continuation("head")[::-1]
-            if self._edges[block + 1] == waveform.length:
-                at = self._lead + waveform.length - self._edges[block]
-                beyond[at : at + self._lead] = self._continuation("tail")
-            if beyond.any():
-                power[row] += (transforms[row] * self._fft(beyond).conj()).real
-
-    def _continuation(self, end: ends.End) -> NDArray[Any]:
-        tones = ends.steady_tones(self._waveform, self._segment, end, self._spectra.sigma)
-        return tones.waves(np.arange(self._lead))
+        waveform, sigma = self._waveform, self._spectra.sigma
+        if self._gate or waveform.length > _LONG_RECORD_SIGMAS * sigma:
+            return None
+        beyond = None
+        at = self._lead + waveform.length - self._edges[block]
+        places: dict[ends.End, tuple[bool, slice]] = {
+            "head": (block == 0, slice(self._lead - 1, None, -1)),
+            "tail": (block == self._count - 1, slice(at, at + self._lead)),
+        }
+        for end, (is_there, outward) in places.items():
+            tones = ends.steady_tones(waveform, self._segment, end, sigma) if is_there else None
+            if tones is not None and tones.amplitudes.size:
+                if beyond is None:
+                    beyond = np.zeros(self._spectra.size, ends.single_type(waveform))
+                beyond[outward] = tones.waves(np.arange(self._lead))
+        return beyond
 
 
 class _RbwShape:
@@ -183,10 +180,9 @@ class _RbwShape:
         self._matrix = kernel.astype(np.float32)
 
     def apply(self, power: NDArray[np.float32]) -> NDArray[np.float32]:
-        padding = (self._row, self._row + -power.shape[1] % self._row)
-        padded = np.pad(power, ((0, 0), padding), self._wrap)
+        padded = np.pad(power, (self._row, self._row + -len(power) % self._row), self._wrap)
         spread = tall_product(padded.reshape(-1, self._row), self._matrix)
-        spread = spread.reshape(len(power), -1, 3, self._matrix.shape[1] // 3)
-        shaped = spread[:, 2:, 0] + spread[:, 1:-1, 1] + spread[:, :-2, 2]
+        spread = spread.reshape(len(spread), 3, -1)
+        shaped = spread[2:, 0] + spread[1:-1, 1] + spread[:-2, 2]
         # A mended tone can leave a trace of negative energy where its splatter was.
-        return np.abs(shaped.reshape(len(power), -1)[:, : self._points])
+        return np.abs(shaped.ravel()[: self._points])

@@ -59,12 +59,13 @@ class FilteredRecord:
         self._grid_taps = self.interpolator(np.zeros(1))[:, 0]
         self.read = ends.ExtendedRecord(waveform, rbw.sigma, rbw).read
 
-    def stretches(self, multiple: int = 1) -> Iterator[Stretch]:
+    def stretches(self, multiple: int = 1, overhang: int = 0) -> Iterator[Stretch]:
+        """They cover each segment, and `overhang` more points beyond each of its ends."""
         size = min(max(_STRETCH_SAMPLES // self.step, _MIN_STRETCH_POINTS), _MAX_STRETCH_POINTS)
         size = math.ceil(size / multiple) * multiple
         for segment in range(self.waveform.segments):
-            for first in range(0, self.points, size):
-                yield Stretch(segment, first, min(first + size, self.points))
+            for first in range(-overhang, self.points + overhang, size):
+                yield Stretch(segment, first, min(first + size, self.points + overhang))
 
     def sample_range(self, stretch: Stretch) -> tuple[int, int]:
         """The samples that a stretch depends on."""

@@ -33,8 +33,19 @@ def _blas() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
+@cache
+def _keep_freed_memory() -> None:
+    """Stop glibc from handing each block's scratch arrays back to the system.
+
+    Faulting them in again takes a third of the time. Its threshold for that follows the largest
+    block freed so far, up to 32 MiB. This one is never touched, so it costs nothing anywhere.
+    """
+    np.empty(30 << 20, np.uint8)
+
+
 def ordered_map(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
     """`map` on threads. Few results wait at a time, and `tasks` is drawn only as they are used."""
+    _keep_freed_memory()
     threads, remaining = thread_count(), iter(tasks)
     first = list(islice(remaining, 2))
     with _blas().limit(limits=1):

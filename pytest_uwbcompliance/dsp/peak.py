@@ -26,6 +26,8 @@ Detector = Literal["envelope", "sampled"]
 # A candidate must promise 0.001 dB more than the best so far, or a CW signal would never end.
 _WORTH_A_LOOK = 1.0001
 _SUBSTEPS = 16
+# Pulses that cancel peak up to 2σ to either side, which may be outside a short record.
+_OVERHANG = 4
 _FIRST_BATCH = 16
 
 
@@ -105,7 +107,7 @@ class _Search:
         self._best = 0.0
 
     def run(self) -> _Found:
-        stretches = list(self._record.stretches())
+        stretches = list(self._record.stretches(overhang=_OVERHANG))
         batches = [stretches[at : at + 8] for at in range(0, len(stretches), 8)]
         ceilings = [
             ceiling

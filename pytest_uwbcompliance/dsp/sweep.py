@@ -126,7 +126,9 @@ class PeakSweep:
             while (ranked := ranked[by_frame[ranked] > bar_dbm()]).size:
                 chosen, ranked = ranked[:_FRAMES_PER_LOOK], ranked[_FRAMES_PER_LOOK:]
                 found = self._look(segment, frames.start + chosen, low_hz, high_hz)
-                is_doubtful = found.dbm > limit_dbm - _CLOSE_LOSS_DB or not self._is_inner[group]
+                is_doubtful = (
+                    abs(found.dbm - limit_dbm) < _CLOSE_LOSS_DB or not self._is_inner[group]
+                )
                 if is_doubtful and found.dbm > best.dbm - _CLOSE_LOSS_DB / 2:
                     found = self._measured(found.frequency_hz)
                 best = max(best, found)

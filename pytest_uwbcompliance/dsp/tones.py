@@ -14,6 +14,8 @@ _MIN_SAMPLES = 48
 # No line of a pulse train holds this much of its energy.
 _LEAST_SHARE = 0.3
 _STEADY_WITHIN = 0.2
+# Tones closer than this could add up to a single pulse, and be continued as more of them.
+_LEAST_BINS_APART = 3
 _ITERATIONS = 3
 
 
@@ -54,9 +56,13 @@ def fit_tones(samples: NDArray[Any]) -> Tones:
             break
         radians = np.append(trial.radians_per_sample, 2 * np.pi * spectrum.argmax() / size)
         trial = _refine(samples, times, np.sqrt(taper), radians)
+        if np.any(
+            np.diff(np.sort(trial.radians_per_sample)) < _LEAST_BINS_APART * 2 * np.pi / count
+        ):
+            break
         rest = samples - trial.constant - trial.waves(times)
         # One tone can look unsteady until its neighbour is fitted too.
-        if _are_steady(rest, times, trial):
+        if _are_steady(rest, times, trial) and _reach_the_end(rest, samples - constant):
             tones = trial
     return tones
 
@@ -84,6 +90,12 @@ def _refine(
             )
             radians = radians + np.clip(turn, -2, 2) / len(times)
     return Tones(0.0 if is_iq else float(solved[-1]), radians, found, is_iq)
+
+
+def _reach_the_end(rest: NDArray[Any], swing: NDArray[Any]) -> bool:
+    """Whether the tones explain the last samples, so that continuing them makes no step."""
+    last = slice(-max(3, len(rest) // 200), None)
+    return bool(np.linalg.norm(rest[last]) < np.linalg.norm(swing[last]))
 
 
 def _are_steady(rest: NDArray[Any], times: NDArray[Any], tones: Tones) -> bool:

@@ -96,9 +96,11 @@ def _fit(times: NDArray[Any], stated: float | None, first: int) -> tuple[float, 
     interval = _minimum(spread, rough, spread(rough) / (len(times) - 1))
     width = spread(interval)
     excess = None
-    if width > _JITTER * interval:
+    # Any coarser than this, and the best fit may be a part per million off the true interval.
+    if width > min(_JITTER, 1e-7 * len(times)) * interval:
         rounding = _rounding(times)
         excess = _spread(times, rough, rounding)
+    if excess is not None and width > _JITTER * interval:
         best = _minimum(excess, rough, spread(rough) / (len(times) - 1))
         if excess(best) > _JITTER * interval or _slips(times, interval, stated, rounding):
             raise _uneven(times, first)
@@ -106,7 +108,7 @@ def _fit(times: NDArray[Any], stated: float | None, first: int) -> tuple[float, 
     slack = 1.1 * width + 4 * math.ulp(max(abs(float(times[0])), abs(float(times[-1]))))
     for digits in range(8):
         for candidate in (float(f"{interval:.{digits}e}"), 1 / float(f"{1 / interval:.{digits}e}")):
-            is_within_rounding = excess is not None and excess(candidate) <= 0
+            is_within_rounding = excess is not None and excess(candidate) <= 1e-6 * interval
             if is_within_rounding or spread(candidate) <= slack:
                 return candidate, width
     return interval, width

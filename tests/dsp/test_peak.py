@@ -2,7 +2,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from pytest_uwbcompliance import InputError, InvalidMeasurement, Waveform, peak_power
@@ -80,6 +80,7 @@ def test_sampled_detector_misses_the_crest_by_the_published_amount(carrier, rate
     places=st.lists(st.sampled_from([0.0, 1.0]) | st.floats(0, 1), min_size=1, max_size=4),
     duration_s=st.sampled_from([16e-9, 60e-9, 400e-9, 2e-6]),
 )
+@example(rate=10.71875e9, share=0.25, rbw=1e6, phase=0.0, places=[0.09375], duration_s=16e-9)
 def test_both_detectors_follow_the_reference(rate, share, rbw, phase, places, duration_s):
     carrier, samples = max(share * rate, 1.5e9), np.zeros(round(duration_s * rate))
     for number, place in enumerate(places):
@@ -129,6 +130,14 @@ def test_iq_peak_is_found_between_samples(rate, fraction, offset):
     assert peak_power(Waveform(samples, rate, center_frequency=CH9), CH9 + offset).dbm == close(
         -3.0
     )
+
+
+def test_pulses_that_cancel_may_peak_outside_a_short_record():
+    samples = add_pulse(
+        add_pulse(np.zeros(800), 40e9, 5e-9, 0.0, 6e9), 40e9, 15e-9, 0.0, 6e9, np.pi
+    )
+    expected = reference.envelope_dbm(samples, 40e9, 6e9, 3e6)
+    assert peak_power(Waveform(samples, 40e9), 6e9, 3e6).dbm == close(expected)
 
 
 def test_dc_makes_no_peak():

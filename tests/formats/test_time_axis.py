@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from pytest_uwbcompliance.errors import InputError
@@ -19,6 +19,8 @@ def printed(times, form):
     lead=st.floats(0, 1),
     form=st.sampled_from(["%.3e", "%.4e", "%.6e", "%.9g", "%.10f", "%.12f", "%.17g"]),
 )
+@example(rate=1e9, count=2024, lead=0.171875, form="%.3e")
+@example(rate=50e9, count=4419, lead=0.06504800407854706, form="%.3e")
 def test_rounded_times_give_the_rate(rate, count, lead, form):
     times = printed((np.arange(count) - lead * count) / rate, form)
     # Times in whole nanoseconds at 998.4 MS/s are those of 1 GS/s with samples missing.
