@@ -64,7 +64,9 @@ def ordered_map(work: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterat
 
 def tall_product(rows: NDArray[Any], matrix: NDArray[Any]) -> NDArray[Any]:
     """`rows @ matrix` for very many rows and few columns, in pieces that stay in the cache."""
-    piece = max(8, _SMALL_PRODUCT // matrix.size // 8 * 8)
+    piece = _SMALL_PRODUCT // matrix.size // 8 * 8
+    if piece < 8:
+        return rows @ matrix
     whole = len(rows) // piece * piece
     product = np.empty((len(rows), matrix.shape[1]), np.result_type(rows, matrix))
     np.matmul(

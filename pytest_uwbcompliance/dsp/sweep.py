@@ -31,7 +31,7 @@ _ZOOM = 8
 _SUBFRAMES = 5
 # What a close look can still miss; a level this near a limit is measured by `peak_power`.
 _CLOSE_LOSS_DB = 0.3
-_FRAMES_PER_GROUP = 128
+_FRAMES_PER_GROUP = 384
 _MAX_GROUPS = 8192
 _FRAMES_PER_LOOK = 16
 _END_FRAMES = 4
