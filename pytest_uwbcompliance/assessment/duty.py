@@ -144,6 +144,10 @@ def _evidence(measurement: Measurement) -> _Evidence:
 
 def _repeated(seen: _Evidence, period_s: float, measurement: Measurement) -> _Evidence | None:
     """The busiest period that was seen, repeated for over a second."""
+    remark = f"From the declared frame period of {format_quantity(period_s, 's', 4)}."
+    if max(burst.on_s for burst in measurement.bursts) >= period_s:
+        unbroken = Timeline(np.array([0.0]), np.array([SECOND_S]))
+        return _Evidence([unbroken], HOUR_S, 1.0, f"{remark} The DUT is on for all of it.")
     if not any(burst.whole for burst in measurement.bursts):
         return None
     best_s, pattern = 0.0, seen.timelines[0]
@@ -164,5 +168,5 @@ def _repeated(seen: _Evidence, period_s: float, measurement: Measurement) -> _Ev
         [repeated, *seen.timelines],
         span_s=HOUR_S,
         repeating_share=float(best_s / period_s),
-        remark=f"From the declared frame period of {format_quantity(period_s, 's', 4)}.",
+        remark=remark,
     )

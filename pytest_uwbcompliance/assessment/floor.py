@@ -50,23 +50,32 @@ def ambient_signals(ambient: Spectrum) -> NDArray[np.float64]:
     return np.repeat(spread_w, size)[: len(signals_w)]
 
 
+def idle_floor_w(idle: Spectrum) -> NDArray[np.float64]:
+    return noise.noise_floor(idle, _LINE_HZ)
+
+
 def estimate_floor(
     spectrum: Spectrum,
     idle: Spectrum | None,
-    ambient_w: NDArray[np.float64] | None,
+    ambient: Spectrum | None,
     step_v: float,
 ) -> Floor:
-    """`idle` is the spectrum between bursts, and `step_v` the converter's step."""
+    """`idle` is taken between bursts, `ambient` with the DUT off, and `step_v` is one code."""
     broadband_w = noise.noise_floor(spectrum, _EMISSION_HZ)
+    if not spectrum.is_iq:
+        # A scope's own noise has no humps, so even a wide one is an emission.
+        broadband_w = np.minimum(broadband_w, noise.noise_floor(spectrum, noise.WIDEST_EMISSION_HZ))
     if idle is not None:
-        broadband_w = np.minimum(broadband_w, noise.noise_floor(idle, _LINE_HZ))
+        broadband_w = np.minimum(broadband_w, idle_floor_w(idle))
+    if ambient is not None:
+        broadband_w = np.maximum(broadband_w, idle_floor_w(ambient))
     # Between bursts a quiet converter may not toggle at all, yet it rounds every pulse.
     least_w = max(
         noise.quantisation_floor_w(step_v, spectrum, Z0_OHM), noise.resolvable_w(spectrum)
     )
     broadband_w = np.maximum(broadband_w, least_w)
 
-    foreign_w = np.zeros(len(broadband_w)) if ambient_w is None else ambient_w.copy()
+    foreign_w = np.zeros(len(broadband_w)) if ambient is None else ambient_signals(ambient)
     for line in noise.instrument_lines(spectrum, _EXCUSED_WAYS):
         # A line that goes away between bursts is the transmitter's, wherever it stands.
         level_w = spectrum.power_w[line]

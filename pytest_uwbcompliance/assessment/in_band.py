@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from ..dsp.gaussian import PEAK_RBW_HZ
-from ..dsp.power import dbm
+from ..dsp.power import dbm, dbms
 from ..errors import InvalidMeasurement
 from ..quantities import format_quantity
 from ..standards.limits import Limits
-from .mean import mean_density
+from .gating import mean_density
 from .measurement import Measurement
 from .reading import Reading
 
@@ -54,6 +56,20 @@ def highest_mean(measurement: Measurement, limits: Limits) -> Reading:
         levels = (mean.power_w * emission.gain)[emission.main] * is_own
         if (highest := emission.main.start + int(levels.argmax())) != at:
             at, frequency_hz = highest, float(measurement.spectrum.frequency[highest])
+    # A line that was passed over for fM still counts if it breaks the limit.
+    doubt, main = None, emission.main
+    main_hz = measurement.spectrum.frequency[main]
+    excess_db = dbms((mean.power_w * emission.gain)[main]) - limits.mean_limits(main_hz)
+    is_excused = measurement.floor.foreign_w[main] > 0
+    if excess_db[at - main.start] <= 0 < excess_db.max():
+        own_db = np.where(is_excused, -np.inf, excess_db)
+        if own_db.max() > 0:
+            at, frequency_hz = main.start + int(own_db.argmax()), float(main_hz[own_db.argmax()])
+        else:
+            doubt = (
+                f"A line at {_hz(main_hz[excess_db.argmax()])} is over the limit, and may be the "
+                "instrument's or ambient. Capture at another sample rate or centre frequency."
+            )
     is_clear = mean.power_w[at] >= mean.floor_w[at] * mean.clear_ratio
     return Reading(
         check="mean_psd",
@@ -62,7 +78,7 @@ def highest_mean(measurement: Measurement, limits: Limits) -> Reading:
         unit="dBm/MHz",
         frequency_hz=frequency_hz,
         remark=mean.basis,
-        cannot_pass=mean.only_a_lower_bound,
+        cannot_pass=doubt or mean.only_a_lower_bound,
         # A floor under the emission's own top may be the emission itself, so it excuses nothing.
         cannot_fail=None
         if is_clear or emission.spectrum is measurement.spectrum

@@ -14,14 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..dsp import noise
-from ..dsp.emission import AMBIENT_RANGES_HZ
 from ..dsp.gaussian import MEAN_RBW_HZ, PEAK_RBW_HZ
 from ..dsp.power import dbms
 from ..dsp.sweep import BandPeak, PeakSweep
 from ..quantities import format_quantity
 from ..standards.limits import Band, Limits
+from .gating import mean_density
 from .in_band import UNDER_THE_NOISE
-from .mean import mean_density
 from .measurement import THOROUGH_LOOKS, Measurement
 from .reading import Level, Reading
 
@@ -101,22 +100,24 @@ def _with_analyser(
 def peak_across_frequency(
     measurement: Measurement, limits: Limits, guard_db: float = 0.0
 ) -> list[Reading]:
-    """The highest peak in each band. Where the limit holds only around fM, in the emission's."""
+    """The highest peak in each band. A limit on the strongest emission alone binds them all."""
     fm_hz, sweep = measurement.fm_for(limits), measurement.sweep
     noise_dbm = peak_noise_dbm(measurement)
     known_hz = measurement.spectrum.frequency[np.isfinite(measurement.gain)]
     low_hz, high_hz = max(sweep.span_hz[0], known_hz[0]), min(sweep.span_hz[1], known_hz[-1])
-    own = measurement.band(limits.bandwidth_drop_db)
+    bands = [band for band in limits.bands if band.peak_dbm is not None]
+    if bands and not limits.peak_in_every_band:
+        bands = [Band(bands[0].low_hz, math.inf, None, limits.peak_limit(fm_hz))]
     readings = []
-    for band in limits.bands:
-        holds_emission = band.low_hz < own.high_hz and band.high_hz > own.low_hz
-        if band.peak_dbm is None or not (limits.peak_in_every_band or holds_emission):
+    for band in bands:
+        if band.peak_dbm is None:
             continue
+        holds_emission = band.low_hz <= fm_hz <= band.high_hz
         reading = _blank("peak_across_frequency", band, band.peak_dbm, "dBm", limits)
         first_hz, last_hz = max(band.low_hz, low_hz), min(band.high_hz, high_hz)
-        gap = _gap(band, [measurement.covered_hz], measurement, "A wider capture")
-        if not limits.peak_in_every_band:
-            first_hz, last_hz, gap = max(first_hz, own.low_hz), min(last_hz, own.high_hz), None
+        gap = None
+        if limits.peak_in_every_band:
+            gap = _gap(band, [measurement.covered_hz], measurement, "A wider capture")
         if first_hz > last_hz:
             readings.append(replace(reading, cannot_pass=gap or "The capture does not reach it."))
             continue
@@ -126,7 +127,9 @@ def peak_across_frequency(
             measurement.derived[key] = sweep.highest(*key[1:4], looks)
         found: BandPeak = measurement.derived[key]
         if first_hz <= fm_hz <= last_hz:
-            found = max(found, BandPeak(measurement.peak(fm_hz).dbm, fm_hz))
+            found = max(
+                sweep.measured(found.frequency_hz), BandPeak(measurement.peak(fm_hz).dbm, fm_hz)
+            )
         level = Level(*found)
         is_clear = found.dbm >= _CLEAR_DB + np.interp(
             found.frequency_hz, sweep.frequency_hz, noise_dbm
@@ -231,6 +234,9 @@ def _not_the_dut(level: Level | None, measurement: Measurement) -> str:
 def _ambient_advice(level: Level | None, measurement: Measurement) -> str | None:
     if level is None or level.frequency_hz is None or measurement.ambient is not None:
         return None
-    if any(low <= level.frequency_hz <= high for low, high in AMBIENT_RANGES_HZ):
-        return "If this is an ambient signal, an `ambient` capture with the DUT off will show it."
-    return None
+    own = measurement.emission.main_band
+    if own.low_hz - own.width_hz <= level.frequency_hz <= own.high_hz + own.width_hz:
+        return None
+    return (
+        "If this is ambient or the bench's own, an `ambient` capture with the DUT off will show it."
+    )

@@ -1,4 +1,4 @@
-"""The mean density that a standard wants, from a record that may be short or hold bursts."""
+"""The highest mean over 1 ms, from a record that may be shorter than that."""
 
 from __future__ import annotations
 
@@ -10,14 +10,13 @@ from numpy.typing import NDArray
 
 from ..dsp import noise
 from ..dsp.spectrum import AVERAGING_TIME_S, MIN_AVERAGING_RBW_PERIODS, mean_psd
-from ..dsp.timing import Burst, excerpt
+from ..dsp.timing import excerpt
 from ..quantities import format_quantity
 from .measurement import Measurement
 
 # Scopes round the record length; this much short of 1 ms costs 0.004 dB.
 _ALMOST = 0.999
-# Anything shorter is a pulse, not a gated train of them.
-_SHORTEST_GATE_S = 1e-6
+_SAME_PERIOD = 0.98
 _SHORTEST_AVERAGE_S = MIN_AVERAGING_RBW_PERIODS * 1e-6
 
 
@@ -35,20 +34,11 @@ class MeanDensity:
     only_a_lower_bound: str | None = None
 
 
-def mean_density(measurement: Measurement, gating_credit: bool) -> MeanDensity:
-    key = ("mean", gating_credit)
-    if key not in measurement.derived:
-        measurement.derived[key] = (
-            _over_one_ms(measurement) if gating_credit else _while_gated_on(measurement)
-        )
-    return measurement.derived[key]
-
-
 def _seconds(duration_s: float) -> str:
     return format_quantity(duration_s, "s", 4)
 
 
-def _over_one_ms(measurement: Measurement) -> MeanDensity:
+def over_one_ms(measurement: Measurement) -> MeanDensity:
     spectrum, period_s = measurement.spectrum, measurement.frame_period_s
     duration_s = measurement.waveform.duration_s
     share = min(duration_s / AVERAGING_TIME_S, 1.0)
@@ -72,12 +62,32 @@ def _over_one_ms(measurement: Measurement) -> MeanDensity:
         )
     if is_long:
         return replace(seen, only_a_lower_bound=_frame_runs_off(measurement))
+    basis = f"The energy of a {_seconds(duration_s)} record, spread over 1 ms."
+    if len(crowd := _busiest_segments(measurement)) > 1:
+        parts = (excerpt(measurement.waveform, segment, 0, duration_s) for segment in crowd)
+        together_w = share * sum(mean_psd(part).power_w for part in parts)
+        seen = replace(
+            seen, power_w=np.maximum(together_w, seen.power_w), floor_w=seen.floor_w * len(crowd)
+        )
+        basis = f"The energy of {len(crowd)} segments that fall within 1 ms."
     advice = doubt or "Capture 1 ms, or a whole frame with the mode's `frame_period` declared."
     return replace(
         seen,
-        basis=f"The energy of a {_seconds(duration_s)} record, spread over 1 ms.",
+        basis=basis,
         only_a_lower_bound=f"The record is shorter than the mean's 1 ms. {advice}",
     )
+
+
+def _busiest_segments(measurement: Measurement) -> range:
+    """The segments, by their time stamps, of the millisecond with the most energy at fM."""
+    waveform = measurement.waveform
+    times_s = np.array(waveform.segment_times_s or ())
+    if len(times_s) < 2 or np.diff(times_s).min() < waveform.duration_s * _ALMOST:
+        return range(0)
+    stops = np.searchsorted(times_s, times_s + AVERAGING_TIME_S - waveform.duration_s, "right")
+    energy = np.append(0.0, np.cumsum(measurement.envelope.mean_w.sum(axis=1, dtype=np.float64)))
+    first = int((energy[stops] - energy[:-1]).argmax())
+    return range(first, stops[first])
 
 
 def period_doubt(measurement: Measurement) -> str | None:
@@ -85,7 +95,9 @@ def period_doubt(measurement: Measurement) -> str | None:
     period_s, bursts = measurement.frame_period_s, measurement.bursts
     if period_s is None or measurement.waveform.duration_s >= period_s * _ALMOST:
         return None
-    if len({burst.segment for burst in bursts}) < len(bursts):
+    spacings_s = np.diff(measurement.waveform.segment_times_s or ())
+    is_sooner = np.any((spacings_s > 0) & (spacings_s < period_s * _SAME_PERIOD))
+    if is_sooner or len({burst.segment for burst in bursts}) < len(bursts):
         return (
             f"It holds several bursts within the declared frame period of {_seconds(period_s)}: "
             "capture a whole period, or correct `frame_period`."
@@ -140,40 +152,3 @@ def _from_one_frame(measurement: Measurement, period_s: float) -> NDArray[np.flo
     if remainder_s:
         energy += most_energy(remainder_s)
     return energy / AVERAGING_TIME_S
-
-
-def _while_gated_on(measurement: Measurement) -> MeanDensity:
-    """With no credit for idle time: the mean over each burst, or over 1 ms of a longer one."""
-    credited = mean_density(measurement, gating_credit=True)
-    if not measurement.bursts:
-        return replace(
-            credited,
-            only_a_lower_bound="The noise hides when the transmitter is gated on, and idle time "
-            "earns no credit. Raise the signal at the scope.",
-        )
-    gates = _gates(measurement.bursts)
-    if not gates:
-        return credited
-    power_w, clear_ratio = credited.power_w, credited.clear_ratio
-    for gate in gates:
-        if gate.on_s >= measurement.waveform.duration_s * _ALMOST:
-            spectrum = measurement.spectrum
-        else:
-            part = excerpt(measurement.waveform, gate.segment, gate.start_s, gate.stop_s)
-            spectrum = mean_psd(part)
-        power_w = np.maximum(power_w, spectrum.power_w)
-        clear_ratio = max(clear_ratio, noise.clear_ratio(replace(spectrum, windows=len(gates))))
-    return MeanDensity(
-        power_w,
-        measurement.floor.total_w,
-        clear_ratio,
-        basis="Averaged with the pulse train gated on: idle time earns no credit.",
-        only_a_lower_bound=credited.only_a_lower_bound,
-    )
-
-
-def _gates(bursts: list[Burst]) -> list[Burst]:
-    """The bursts to average over. A scrap of a frame, cut by an end, is not typical of it."""
-    gates = [burst for burst in bursts if burst.on_s >= _SHORTEST_GATE_S]
-    longest_s = max((gate.on_s for gate in gates), default=0.0)
-    return [gate for gate in gates if gate.whole or gate.on_s >= 0.9 * longest_s]

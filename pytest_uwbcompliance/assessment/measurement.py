@@ -27,7 +27,7 @@ from ..errors import InputError, InvalidMeasurement
 from ..standards.limits import Limits
 from ..waveform import Waveform
 from . import validity
-from .floor import ambient_signals, estimate_floor
+from .floor import ambient_signals, estimate_floor, idle_floor_w
 
 #: Batches of frames to search for the highest peak in the emission's own band.
 THOROUGH_LOOKS = 24
@@ -63,8 +63,8 @@ class Measurement:
         self.spectrum = mean_psd(waveform)
         #: The RF path's correction at each bin, as a power ratio; NaN where it is unknown.
         self.gain = ratio(self.path.correction_db(self.spectrum.frequency))
-        ambient_w = None if ambient is None else ambient_signals(mean_psd(ambient))
-        self.emission = self._find_emission(ambient_w)
+        off = None if ambient is None else mean_psd(ambient)
+        self.emission = self._find_emission(None if off is None else ambient_signals(off))
         self.fm_hz = self.emission.fm_hz
         band = self.emission.main_band
         validity.check_band(waveform, self.emission, band, channel)
@@ -81,8 +81,12 @@ class Measurement:
         quiet = activity.quiet_part()
         self.idle: Spectrum | None = None if quiet is None else mean_psd(quiet)
         step_v = self.profile.quantisation_step() * abs(waveform.scale)
-        self.floor = estimate_floor(self.spectrum, self.idle, ambient_w, step_v)
-        if self.idle is not None and self.emission.spectrum is self.spectrum:
+        self.floor = estimate_floor(self.spectrum, self.idle, off, step_v)
+        if waveform.origin.input_bandwidth_hz is None and not waveform.is_iq:
+            validity.check_roll_off(self.spectrum, self.floor.broadband_w, band)
+        if quiet and self.idle and self.emission.spectrum is self.spectrum:
+            idle_w = idle_floor_w(self.idle)[self.emission.fm_index]
+            validity.check_above_idle(self.emission, idle_w, quiet)
             floor_w = np.minimum(self.emission.floor_w, self.floor.broadband_w)
             self.emission = replace(self.emission, floor_w=floor_w)
 

@@ -20,8 +20,8 @@ from ..dsp.profile import Profile
 from ..report import record
 from ..standards.limits import Limits
 from ..waveform import Waveform
+from .gating import mean_density
 from .mask import peak_noise_dbm
-from .mean import mean_density
 from .measurement import Measurement
 
 TIME_POINTS = 1000

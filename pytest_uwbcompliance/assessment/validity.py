@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..channels import HRP_CHANNELS
 from ..dsp import clipping
+from ..dsp.density import Spectrum
 from ..dsp.emission import BandEdges, Emission
-from ..dsp.envelope import Envelope
+from ..dsp.envelope import Envelope, envelope_power
 from ..dsp.gaussian import PEAK_RBW_HZ, tunable_hz
 from ..dsp.power import NOT_FINITE
 from ..dsp.profile import Profile
@@ -21,6 +25,9 @@ _SPAN_GUARD = 0.005
 # Noise-like signals exist, but only a narrow, strong one is told from a filtered amplifier.
 _NOISE_LIKE_WIDEST_HZ = 1.5e9
 _NOISE_LIKE_LEAST_RATIO = 100
+# A record of length T spreads a carrier over about 1.5 / T.
+_RESOLVED_BINS = 3
+_ROLLED_OFF_RATIO = 4.0
 _NARROWEST_HRP_HZ = 200e6
 _WIDE_CHANNEL_HZ = 700e6
 
@@ -112,6 +119,11 @@ def check_band(
             f"lies outside the {_hz(low_hz)} to {_hz(high_hz)} that this sample rate allows. "
             f"{_NO_SIGNAL_ADVICE}, or raise the sample rate"
         )
+    if _RESOLVED_BINS / waveform.duration_s > max(band.width_hz, PEAK_RBW_HZ):
+        raise InvalidMeasurement(
+            f"no signal that {format_quantity(waveform.duration_s, 's', 3)} can tell from a bare "
+            "carrier: capture a longer record"
+        )
     if channel is None:
         return
     nominal = HRP_CHANNELS[channel]
@@ -129,7 +141,9 @@ def check_not_noise(
     waveform: Waveform, envelope: Envelope, emission: Emission, band: BandEdges, channel: int | None
 ) -> str | None:
     """Refuse noise that an amplifier or a receiver has shaped like a signal. Returns a caveat."""
-    if not is_steady_noise(waveform, envelope, band.center_hz):
+    # A bare carrier is no UWB signal either, but the bandwidth check says that better.
+    is_carrier = band.width_hz < PEAK_RBW_HZ and emission.signal_to_noise > _NOISE_LIKE_LEAST_RATIO
+    if is_carrier or not is_steady_noise(waveform, envelope, band.center_hz):
         return None
     is_credible = (
         not waveform.is_iq
@@ -146,6 +160,30 @@ def check_not_noise(
         "The emission is steady and Gaussian, like a filtered amplifier's noise. It was taken to "
         "be the DUT's; a capture with the DUT off would confirm that."
     )
+
+
+def check_above_idle(emission: Emission, idle_floor_w: float, quiet: Waveform) -> None:
+    """Refuse an emission that is only the shape of the noise between the bursts."""
+    if emission.own_w[emission.fm_index] >= 2 * idle_floor_w:
+        return
+    envelope = envelope_power(quiet, emission.fm_hz, PEAK_RBW_HZ)
+    if is_steady_noise(quiet, envelope, emission.main_band.center_hz):
+        raise InvalidMeasurement(
+            "no signal in the mean spectrum: it is no higher than the noise between the pulses, so "
+            f"fM cannot be found. {_NO_SIGNAL_ADVICE}, or capture a shorter record round a frame"
+        )
+
+
+def check_roll_off(spectrum: Spectrum, floor_w: NDArray[np.float64], band: BandEdges) -> None:
+    """Where a file does not state its bandwidth, the scope's own noise shows where that ends."""
+    below = floor_w[spectrum.index(band.low_hz / 4) : spectrum.index(band.low_hz * 3 / 4) + 1]
+    drop = float(np.median(below) / floor_w[spectrum.index(band.high_hz)])
+    if drop > _ROLLED_OFF_RATIO:
+        raise InvalidMeasurement(
+            f"input bandwidth too low: the scope's noise is {10 * np.log10(drop):.0f} dB down "
+            f"at the top of the emission, {_hz(band.high_hz)}. Use a faster scope, or if this one "
+            "is fast enough, state its bandwidth by --uwb-bandwidth (bench key `bandwidth`)"
+        )
 
 
 def check_not_alias(waveform: Waveform, band: BandEdges, limits: Limits) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from dataclasses import replace
 
 from ..errors import InputError
@@ -20,8 +21,9 @@ def read_capture(config: CaptureConfig) -> Waveform:
         iq=config.iq,
     )
     origin = waveform.origin
+    listed = textwrap.shorten(", ".join(origin.channels), 300, placeholder=" ...")
     questions = {
-        "channel": f"it holds several channels ({', '.join(origin.channels)}); choose one with "
+        "channel": f"it holds several channels ({listed}); choose one with "
         "--uwb-channel (bench key `channel`)",
         "volts_per_unit": "it does not say how many volts one unit is; give --uwb-volts-per-unit "
         "(bench key `volts_per_unit`)",

@@ -22,7 +22,7 @@ from .rf_path import RfPath
 # Stands in where keys are checked before the resource is known. Nothing connects to it.
 _NO_RESOURCE = {"resource": "TCPIP::127.0.0.1::5025::SOCKET"}
 _SIMULATED_SCOPE = {**_NO_RESOURCE, "sample_rate": "40 GS/s", "captures": "1"}
-_SCOPE_OPTIONS = ("channel", "sample_rate")
+_SCOPE_OPTIONS = ("channel", "sample_rate", "bandwidth")
 _COMMAND_LINE = Path("the command line")
 
 
@@ -81,8 +81,19 @@ class StepMaker:
             capture = validate(CaptureConfig, keys, _COMMAND_LINE).model_copy(update={"file": file})
             # One capture keeps one name, so that a baseline matches whatever the file is called.
             name = file.stem if stems.count(file.stem) == 1 else f"{file.stem}-{number}"
-            mode = Mode(dut=self.name, name="capture" if len(files) == 1 else name)
+            mode = Mode(
+                dut=self.name,
+                name="capture" if len(files) == 1 else name,
+                channel=self._shared("channel"),
+                frame_period_s=self._shared("frame_period"),
+                real_timing=self._shared("real_timing") is not False,
+            )
             yield Step(mode=mode, capture=capture)
+
+    def _shared(self, key: str) -> Any:
+        """What all of the DUT's modes declare alike holds for any capture of it."""
+        values = {getattr(mode, key) for mode in self.dut.modes.values()}
+        return values.pop() if len(values) == 1 else None
 
     def _conditions(self) -> list[str | None]:
         names = self.bench.conditions if self.dut.conditions is None else self.dut.conditions

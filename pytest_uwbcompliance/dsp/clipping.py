@@ -17,6 +17,8 @@ _LAGS = (1, 3, 8)
 _SHOULDER = 0.05
 _MIN_HITS = 3
 _MIN_LEVELS = 5
+_MANY_SLOPES = 6
+_PULSE_S = 4e-9
 
 
 def rails(waveform: Waveform) -> tuple[float, float] | None:
@@ -36,6 +38,8 @@ def touches_rails(profile: Profile) -> bool:
 
 def piles_up(profile: Profile) -> bool:
     """Whether samples pile up on the highest or lowest value, as only a rail makes them."""
+    if profile.waveform.origin.clipped is False and profile.waveform.rails is not None:
+        return False  # the instrument has answered
     amplitude = (profile.high.max() - profile.low.min()) / 2
     step = profile.quantisation_step()
     if step == 0:
@@ -63,15 +67,16 @@ def _piles_up_on_top(
     sine_ratio = math.sqrt(step) / (math.sqrt(step + shoulder) - math.sqrt(step))
     if len(hits) < max(_MIN_HITS, under * max(0.5, 1.5 * sine_ratio)):
         return False
-    # A noise-free, repeating signal hits one value many times, but always on the same slope and
-    # with few other levels. A rail cuts through crests of every height and phase.
-    levels = len(np.unique(values[values > top - amplitude / 2]))
-    return levels >= _MIN_LEVELS and any(
-        _slope_spread(values, hits, lag) > max(4 * step, _SHOULDER * amplitude) for lag in _LAGS
-    )
-
-
-def _slope_spread(values: NDArray[Any], hits: NDArray[Any], lag: int) -> float:
-    slopes = np.abs(values.take(hits + lag, mode="clip") - values.take(hits - lag, mode="clip"))
-    low, high = np.percentile(slopes, [10, 90])
-    return float(high - low)
+    # A repeating signal with little noise hits one value many times too, but once in a pulse, on
+    # a few slopes, and with few other levels. A rail cuts through crests of every height and phase.
+    if np.count_nonzero(sign * profile.levels > top - 0.8 * amplitude) < _MIN_LEVELS:
+        return False
+    is_crowded = bool(np.any(hits[2:] - hits[:-2] < _PULSE_S * profile.waveform.sample_rate))
+    tolerance = max(4 * step, _SHOULDER * amplitude)
+    for lag in _LAGS:
+        slopes = np.abs(values.take(hits + lag, mode="clip") - values.take(hits - lag, mode="clip"))
+        low, high = np.percentile(slopes, [10, 90])
+        kinds = len(np.unique(slopes // tolerance))
+        if high - low > tolerance and (is_crowded or kinds >= _MANY_SLOPES):
+            return True
+    return False

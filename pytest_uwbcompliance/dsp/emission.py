@@ -18,8 +18,6 @@ if TYPE_CHECKING:
 AMBIENT_RANGES_HZ = ((0.0, 2.7e9), (5.1e9, 5.925e9))
 USUAL_DROP_DB = 10.0
 _CELL_HZ = 5e6
-# An unmodulated pulse train is a comb with teeth up to 124.8 MHz apart, and is still wideband.
-_COMB_SPACING_HZ = 135e6
 # Wider than a Wi-Fi channel.
 _WIDEBAND_HZ = 200e6
 _SAME_EMISSION = 0.1
@@ -116,7 +114,7 @@ def find_emission(
         return round(width_hz / (size * spectrum.step_hz))
 
     cell_w, cell_gain, cell_hz = cells(own_w), cells(gain), cells(spectrum.frequency)
-    bridged_w = -noise.without_bumps(-cell_w, cell_count(_COMB_SPACING_HZ))
+    bridged_w = -noise.without_bumps(-cell_w, cell_count(noise.COMB_SPACING_HZ))
     wide_w = noise.without_bumps(bridged_w, cell_count(_WIDEBAND_HZ))
     threshold_w = cells(floor_w) * noise.clear_ratio(spectrum)
     is_ambient = np.zeros(len(cell_hz), bool)
@@ -145,7 +143,7 @@ def find_emission(
         if is_beside and spectrum.power_w[line].max() > _SKIRT_RATIO * own_w[fm_index]:
             # All that was found is the skirt of this line, so the line is the signal.
             own_w[line] = spectrum.power_w[line]
-            fm_index, is_foreign = line.start + int(own_w[line].argmax()), True
+            fm_index, main, is_foreign = line.start + int(own_w[line].argmax()), line, True
     return Emission(spectrum, own_w, gain, floor_w, main, fm_index, is_foreign)
 
 

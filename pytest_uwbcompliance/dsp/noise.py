@@ -19,10 +19,12 @@ CLEAR_RATIO = 4.0
 DC_HZ = 30e6
 #: Wider than any emission that is told from the noise by its shape alone.
 WIDEST_EMISSION_HZ = 8e9
+#: An unmodulated pulse train is a comb with teeth up to 124.8 MHz apart.
+COMB_SPACING_HZ = 135e6
 # Single precision and the filter's cut-off tails make anything further down meaningless.
 _DYNAMIC_RANGE = 1e-9
 _CELL_HZ = 40e6
-_MIN_LOOKS_PER_CELL = 60
+_MIN_LOOKS_PER_CELL = 40
 # Converters interleave up to this many ways, with an offset spur at each multiple of fs / ways.
 _INTERLEAVE_WAYS = 64
 _OFTEN_INTERPOLATED_HZ = 100e9
@@ -54,7 +56,7 @@ def in_cells(values: NDArray[Any], size: int) -> NDArray[Any]:
 
 def noise_floor(spectrum: Spectrum, widest_emission_hz: float) -> NDArray[np.float64]:
     """The level under every feature narrower than `widest_emission_hz`, in watts."""
-    cell_hz = max(_CELL_HZ, _MIN_LOOKS_PER_CELL * spectrum.rbw_hz / spectrum.looks)
+    cell_hz = max(_CELL_HZ, _MIN_LOOKS_PER_CELL / spectrum.averaging_time_s)
     size = min(spectrum.bins(cell_hz), max(1, len(spectrum.frequency) // 16))
     stride = max(1, min(spectrum.bins(spectrum.rbw_hz / 2), size // 8))
     medians = np.median(in_cells(spectrum.power_w, size)[:, ::stride], axis=1)
@@ -104,6 +106,23 @@ def instrument_lines(spectrum: Spectrum, ways: int = _INTERLEAVE_WAYS) -> list[s
         beside = np.concatenate(sides)
         level = spectrum.power_w[at]
         is_centred = level > 0.9 * spectrum.power_w[line].max()
-        if beside.size and is_centred and level > 1.25 * beside.max():
+        stands_out = beside.size and is_centred and level > 1.25 * beside.max()
+        if stands_out and not _is_in_a_comb(spectrum, line, far):
             lines.append(line)
     return lines
+
+
+def _is_in_a_comb(spectrum: Spectrum, line: slice, far: int) -> bool:
+    """Whether lines nearly as strong stand on both sides of it, as those of a pulse train do."""
+    power_w, reach = spectrum.power_w, spectrum.bins(COMB_SPACING_HZ)
+    for side in (
+        range(max(line.start - reach, 0), line.start),
+        range(line.stop, min(line.stop + reach, len(power_w))),
+    ):
+        if not side:
+            return False
+        tooth = side.start + int(power_w[side.start : side.stop].argmax())
+        between_w = np.median(power_w[max(tooth - far, 0) : tooth + far + 1])
+        if power_w[tooth] < max(power_w[line].max() / 10, between_w * clear_ratio(spectrum)):
+            return False
+    return True

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,11 +42,15 @@ class Profile:
         stop = min((cell + 1) * self.cell, self.waveform.length)
         return self.waveform.stored(segment, cell * self.cell, stop)
 
-    def quantisation_step(self) -> float:
-        """The least difference between two stored values, in the loudest cells."""
+    @cached_property
+    def levels(self) -> NDArray[np.float64]:
+        """The stored values that occur in the loudest cells, in order."""
         loudest = np.argsort((self.low - self.high).ravel())[:64]
-        values = np.unique(np.concatenate([components(self.samples(cell)) for cell in loudest]))
-        return float(np.diff(values.astype(np.float64)).min()) if len(values) > 1 else 0.0
+        values = np.concatenate([components(self.samples(cell)) for cell in loudest])
+        return np.unique(values).astype(np.float64)
+
+    def quantisation_step(self) -> float:
+        return float(np.diff(self.levels).min()) if len(self.levels) > 1 else 0.0
 
     def loud_part(self) -> Waveform | None:
         """The cells that stand out of the noise, end to end; None unless they are the few."""

@@ -27,6 +27,7 @@ _HALF_WINDOW_SIGMAS = 4.8
 _HOP_SIGMAS = 1.5
 # What the map can miss: 2.4 dB between two frames and 1.9 dB between two bins.
 _MAP_LOSS_DB = 4.3
+_CLEAR_OF_DC_RBWS = 3
 _ZOOM = 8
 _SUBFRAMES = 5
 # What a close look can still miss; a level this near a limit is measured by `peak_power`.
@@ -56,7 +57,9 @@ class PeakSweep:
     ) -> None:
         self._waveform, self._correction = waveform, correction
         self._rbw_hz, self._z0_ohm = rbw_hz, z0_ohm
-        self.span_hz = tunable_hz(waveform, rbw_hz)
+        low_hz, high_hz = tunable_hz(waveform, rbw_hz)
+        # Any lower, and a scope's DC offset comes through the filter's skirt.
+        self.span_hz = (low_hz if waveform.is_iq else _CLEAR_OF_DC_RBWS * rbw_hz, high_hz)
         sigma = sigma_s(rbw_hz) * waveform.sample_rate
         self._size = 2 * scipy.fft.next_fast_len(math.ceil(_HALF_WINDOW_SIGMAS * sigma / 2), True)
         self._hop = max(1, int(_HOP_SIGMAS * sigma))
@@ -130,14 +133,14 @@ class PeakSweep:
                     abs(found.dbm - limit_dbm) < _CLOSE_LOSS_DB or not self._is_inner[group]
                 )
                 if is_doubtful and found.dbm > best.dbm - _CLOSE_LOSS_DB / 2:
-                    found = self._measured(found.frequency_hz)
+                    found = self.measured(found.frequency_hz)
                 best = max(best, found)
                 looks -= int(self._is_inner[group])
                 # The group's other frames matter only if they could decide the verdict.
                 ranked = ranked[by_frame[ranked] > limit_dbm]
         return best
 
-    def _measured(self, frequency_hz: float) -> BandPeak:
+    def measured(self, frequency_hz: float) -> BandPeak:
         if frequency_hz not in self._exact:
             peak = peak_power(self._waveform, frequency_hz, self._rbw_hz, z0=self._z0_ohm)
             self._exact[frequency_hz] = peak.dbm + self._correction(np.array([frequency_hz]))[0]

@@ -10,7 +10,7 @@ from ..waveform import Origin
 from .refusals import damaged, not_analog, peak_detect
 from .text_layout import SIDE_COLUMNS, Layout
 from .text_lines import number_in, split_cells
-from .units import HERTZ, SECONDS, folded, key_of, split_unit, stated_count, stated_number
+from .units import HERTZ, SECONDS, VOLTS, folded, key_of, split_unit, stated_count, stated_number
 
 _KEY_AND_VALUE = re.compile(r"[#%/\s]*([^:=]{1,60})[:=](.*)")
 _INTERVAL_KEYS = ("sampleinterval", "xinc", "xincrement", "samplinginterval", "dt")
@@ -131,7 +131,8 @@ def read_header(layout: Layout, column: int) -> Header:
         segments=max(segments, 1),
         segment_times_s=known_times if len(known_times) == len(times) else (),
         horizontal_unit=settings.text("horizontalunits", "xunits"),
-        vertical_unit=settings.text("verticalunits", "yunits") or ("V" if vendor else ""),
+        vertical_unit=settings.text("verticalunits", "yunits")
+        or _plain_unit(settings.text("units", "unit"), vendor),
         alternates_iq=bool(settings.text("iqcenterfrequency")),
         center_frequency=settings.quantity(
             "Hz", "iqcenterfrequency", "centerfrequency", "centrefrequency"
@@ -155,3 +156,8 @@ def _refuse_other_traces(settings: _Settings) -> None:
     pairs = key_of(settings.text("pointformat", "ptfmt")).startswith("env")
     if pairs or re.search("peak|pkdet|pdet|envelope", kind):
         raise peak_detect()
+
+
+def _plain_unit(stated: str, vendor: str) -> str:
+    """A line such as `Units: mV` is about the samples only if it names a voltage."""
+    return stated if folded(stated) in VOLTS else "V" if vendor else ""

@@ -29,6 +29,7 @@ _OTHER_UNIT = re.compile(
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{<]\s*(?:in )?([^()\[\]]*?)\s*[)\]}>]")
 _IN_BRACKETS = re.compile(r"[(\[]\s*(\w+)\s*[)\]]")
 _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|\s*[_/,\s-]\s*)([^_/,\s-]+)")
+_CAMEL_CASE = re.compile(r"([A-Za-z][a-z]+)([A-Z][A-Za-z]+)")
 _TIME_NAME = re.compile(r"t|x-?axis|(relative|elapsed|sample)?(time|zeit|temps|tiempo|tempo).*")
 
 
@@ -48,7 +49,7 @@ def is_unit(text: str) -> bool:
 
 
 def split_unit(title: str) -> tuple[str, str]:
-    """The name and unit in `Time (ns)`, `time_ns` or `U / mV`. The unit may be empty."""
+    """The name and unit in `Time (ns)`, `time_ns`, `timeNs` or `U / mV`. The unit may be empty."""
     title = title.strip()[:200]
     for inner in _IN_BRACKETS.finditer(title):
         if folded(inner[1]) in SECONDS or folded(inner[1]) in VOLTS:
@@ -62,7 +63,9 @@ def split_unit(title: str) -> tuple[str, str]:
         garbled = not match[2].isascii() and len(match[2]) <= 4 and match[2][-1] in "sV"
         if garbled or is_unit(match[2]):
             return match[1], match[2]
-    return title, ""
+    if (match := _CAMEL_CASE.fullmatch(title)) and folded(match[2]) in SECONDS | VOLTS:
+        return match[1], match[2]
+    return title, title if VOLTS.get(folded(title), 1) != 1 else ""
 
 
 def is_time_name(name: str) -> bool:

@@ -23,6 +23,7 @@ _SINGLE = {
     "path-loss": ("DB", "flat loss between the e.i.r.p. reference and the scope"),
     "channel": ("NAME", "which channel of the capture file or the scope"),
     "sample-rate": ("RATE", "the sample rate, if the file does not say"),
+    "bandwidth": ("HZ", "the scope's input bandwidth, if the file or the scope does not say"),
     "center-frequency": ("HZ", "the centre frequency of an I/Q file"),
     "volts-per-unit": ("VOLTS", "the scale of a file that has none"),
     "iq": ("peak|rms", "the volts that an I/Q magnitude stands for"),
@@ -34,7 +35,7 @@ _SWITCHES = {
     "strict": "a requirement that was not assessed fails the run",
     "keep-captures": "keep the raw captures with the report, to judge them again later",
 }
-_FILE_OPTIONS = ("channel", "sample_rate", "center_frequency", "volts_per_unit", "iq")
+_FILE_OPTIONS = ("channel", "sample_rate", "bandwidth", "center_frequency", "volts_per_unit", "iq")
 _GROUP = ("uwb", "UWB compliance")
 
 

@@ -36,6 +36,7 @@ class Link:
     def __init__(self, config: ScopeConfig) -> None:
         self._config = config
         self._timeout_s = config.timeout
+        self._ends_blocks = False
         self._connect()
 
     def reconnect(self) -> None:
@@ -104,11 +105,26 @@ class Link:
             )
         payload = np.empty(size, np.uint8)
         self._fill(payload.data, query)
-        # Some firmware sends no line feed after a block.
-        with self._faults(query), suppress(TimeoutError):
-            if (rest := self._transport.read_line(TERMINATOR_WAIT_S)).strip(b"\r\n"):
-                raise self._out_of_step(query, rest.decode("latin-1"))
+        with self._faults(query):
+            self._end_block(query)
         return payload
+
+    def _end_block(self, query: str) -> None:
+        """Some firmware sends no line feed after a block, but none sends it only at times."""
+        try:
+            rest = self._transport.read_line(
+                self._timeout_s if self._ends_blocks else TERMINATOR_WAIT_S
+            )
+        except TimeoutError:
+            if self._ends_blocks:
+                raise LinkFault(
+                    f"{self._config.resource} sent a short block for `{query}`: its line feed came "
+                    "as the last byte of data. Check the link, or restart the scope"
+                ) from None
+            return
+        if rest.strip(b"\r\n"):
+            raise self._out_of_step(query, rest.decode("latin-1"))
+        self._ends_blocks = True
 
     def read_codes(self, query: str, count: int, dtype: str) -> NDArray[Any]:
         return self.read_block(query, count * np.dtype(dtype).itemsize).view(dtype)

@@ -83,3 +83,9 @@ def test_timing_for_testing_only_is_not_judged():
 
 def test_ldc_binds_only_the_range_that_relies_on_it():
     assert ldc(frame(center=CH5), frame_period_s=1e-3) == {}
+
+
+def test_a_dut_that_is_on_through_its_whole_period_fails():
+    assert (
+        verdicts(ldc(frame(on_s=300e-6, duration_s=250e-6), frame_period_s=100e-6)) == ["fail"] * 4
+    )

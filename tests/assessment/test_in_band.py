@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -9,7 +11,7 @@ from pytest_uwbcompliance.errors import InvalidMeasurement
 from pytest_uwbcompliance.report.record import DecisionRule
 from tests.assessment.judging import limits, verdict
 from tests.dsp import reference
-from tests.signals import CH5, CH9, WIDTH_S, add_pulse, iq_bursts, noise, one_pulse, tone
+from tests.signals import CH5, CH9, WIDTH_S, add_pulse, iq_bursts, noise, one_pulse, tone, volts
 
 
 @pytest.mark.parametrize(("level", "expected"), [(0.1, "fail"), (-0.1, "pass")])
@@ -138,3 +140,49 @@ def test_gating_earns_credit_only_where_the_standard_gives_it():
     assert (credited.verdict, gated.verdict) == ("pass", "fail")
     assert credited.value == pytest.approx(reference_mean(waveform, credited), abs=0.1)
     assert gated.value == pytest.approx(reference_mean(waveform, gated, 100e-6), abs=0.1)
+
+
+def dense_iq(times_s, duration_s, peak_dbm, modulated=True):
+    samples = noise(round(4e9 * duration_s), 1e-5).view(np.complex64)
+    phases = np.pi * np.random.default_rng(2).integers(0, 2, len(times_s)) * modulated
+    for at_s, phase in zip(times_s, phases, strict=True):
+        add_pulse(samples, 2e9, at_s, peak_dbm, 0.0, phase)
+    return Waveform(samples, 2e9, center_frequency=CH5)
+
+
+@pytest.mark.parametrize("prf", [15.6e6, 62.4e6, 124.8e6])
+def test_the_centre_line_of_a_comb_is_not_the_receivers_dc(prf):
+    waveform = dense_iq(np.arange(round(50e-6 * prf)) / prf, 50e-6, -30.0, modulated=False)
+    check = mean_of(waveform, frame_period_s=1e-6)
+    assert check.value == pytest.approx(reference.mean_dbm(waveform.samples, 2e9, 0.0), abs=0.1)
+
+
+def test_a_line_over_the_limit_that_may_be_the_receivers_keeps_the_mean_from_passing():
+    waveform = dense_iq(np.arange(1, 500) * 1e-7, 50e-6, -30.0)
+    waveform.samples[:] += volts(-38.0)
+    assert mean_of(waveform, frame_period_s=1e-6).verdict == "not_assessed"
+
+
+@pytest.mark.parametrize(("on_s", "period_s"), [(2e-6, 10e-6), (0.5e-6, 20e-6), (20e-6, 100e-6)])
+def test_no_gate_is_too_fast_or_too_short_for_the_fcc(on_s, period_s):
+    times_s = np.arange(25_000) * 16e-9
+    waveform = dense_iq(times_s[(times_s - 15e-6) % period_s < on_s], 400e-6, -25.0)
+    check = mean_of(waveform, "FCC15.519")
+    over_record = reference.mean_dbm(waveform.samples, 2e9, check.frequency_hz - CH5)
+    on_share = np.count_nonzero((times_s - 15e-6) % period_s < on_s) / len(times_s)
+    # The filter blurs each edge of a burst by some nanoseconds.
+    assert check.value == pytest.approx(
+        over_record - 10 * np.log10(on_share), abs=0.1 + 2e-7 / on_s
+    )
+
+
+def test_segments_within_one_millisecond_add_up_whatever_period_is_declared():
+    frame = iq_bursts([15e-6], 30e-6, 60e-6, -1.0)
+    segmented = replace(
+        frame, samples=np.tile(frame.samples, (20, 1)), segment_times_s=tuple(np.arange(20) * 1e-4)
+    )
+    check = mean_of(segmented, frame_period_s=1e-3)
+    assert check.verdict == "fail"
+    assert check.value == pytest.approx(
+        reference_mean(frame, check) + 10 * np.log10(10 * 0.06), abs=0.1
+    )

@@ -148,3 +148,23 @@ def test_peaks_of_noise_are_not_assessed():
     assert checks["up to 1.6 GHz"].value > -50
     assert checks["up to 1.6 GHz"].verdict == "not_assessed"
     assert checks["6 to 8.5 GHz"].verdict == "pass"
+
+
+@pytest.mark.parametrize("dc_v", [0.015, 2.0])
+def test_dc_is_no_emission(dc_v):
+    measurement = Measurement(Waveform(one_pulse().samples + dc_v, 40e9))
+    assert by_part(peak_across_frequency(measurement, limits()))["up to 1.6 GHz"].verdict == "pass"
+
+
+def test_a_wide_steady_pedestal_is_not_the_scopes_noise():
+    spectrum = np.fft.rfft(noise(SHORT, 0.02, 4))
+    spectrum[np.abs(np.fft.rfftfreq(SHORT, 1 / RATE) - 4.5e9) > 1.4e9] = 0
+    dense = pulses(np.arange(1, 1250) * 16e-9, 20e-6, -25.0, noise_v=NOISE_V)
+    measurement = Measurement(Waveform(dense + np.fft.irfft(spectrum), RATE), frame_period_s=1e-6)
+    assert mask(measurement)["3.8 to 6 GHz"].verdict == "fail"
+
+
+def test_the_fcc_peak_limit_binds_outside_the_mean_spectrums_band():
+    rare = add_pulse(np.zeros(SHORT), RATE, 10e-6, 3.0, 8.9e9, width_s=10e-9)
+    (check,) = by_part(peak_across_frequency(measured(rare), limits("FCC15.519"))).values()
+    assert (check.verdict, check.value) == ("fail", pytest.approx(3.0, abs=0.05))

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.signal import butter, firwin, lfilter, sosfilt
 
 from pytest_uwbcompliance import InvalidMeasurement, Waveform, read_waveform
 from pytest_uwbcompliance.assessment.in_band import peak_at_fm
@@ -117,3 +118,32 @@ def test_one_pulse_in_a_long_noisy_record_is_measured():
     check = verdict(peak_at_fm(Measurement(Waveform(samples, 20e9)), limits()))
     assert check.frequency_hz == pytest.approx(CH9, abs=60e6)
     assert (check.verdict, check.value) == ("fail", pytest.approx(1.0, abs=0.3))
+
+
+@pytest.mark.parametrize("dc_v", [1e-3, 2e-3, 0.05])
+def test_an_idle_receiver_with_its_dc_is_no_signal(dc_v):
+    samples = lfilter(firwin(101, 0.8), 1, noise(400_000, 1e-3).view(np.complex64)) + dc_v
+    refused(Waveform(samples, 1e9, center_frequency=CH5), "no signal")
+
+
+def test_an_amplifiers_hump_is_not_the_emission_of_a_rare_pulse():
+    samples = add_pulse(shaped(noise(4_000_000, 0.03), 20e9, 6.1e9, 7.4e9), 20e9, 1e-4, -5.0, CH9)
+    add_pulse(samples, 20e9, 1.5e-4, -5.0, CH5)
+    refused(Waveform(samples, 20e9), "no signal in the mean spectrum")
+
+
+def test_the_noise_gives_away_a_scope_that_is_too_slow():
+    slow = sosfilt(butter(8, 6e9, fs=40e9, output="sos"), one_pulse(3.0).samples)
+    refused(Waveform(slow, 40e9), "input bandwidth too low.*noise")
+    fast = sosfilt(butter(8, 8e9, fs=40e9, output="sos"), one_pulse(3.0).samples)
+    assert peak_at_fm(Measurement(Waveform(fast, 40e9)), limits()).value == pytest.approx(
+        3, abs=0.2
+    )
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_few_nanoseconds_of_a_spur_are_no_signal(seed):
+    samples = tone(2000, 256e9, 4e9 * (1 + seed % 3), -20.0) + noise(
+        2000, 10.0 ** -(seed % 5 + 2), seed
+    )
+    refused(Waveform(samples, 256e9), "no signal")

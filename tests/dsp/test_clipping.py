@@ -71,3 +71,20 @@ def test_one_sample_on_a_known_rail_is_clipping(code, rails, expected):
     samples = np.zeros(5000, np.int8)
     samples[1234] = code
     assert touches_rails(profile(Waveform(samples, 40e9, rails=rails))) is expected
+
+
+@pytest.mark.parametrize("kept", [0.3, 0.5, 0.7])
+@pytest.mark.parametrize("rate", [20e9, 25e9, 40e9])
+@pytest.mark.parametrize("carrier", [CH5, CH9])
+def test_one_clipped_pulse_in_a_short_record(carrier, rate, kept):
+    for phase in np.arange(6) / 2:
+        samples = add_pulse(noise(round(200e-9 * rate), 1e-3), rate, 100e-9, 0.0, carrier, phase)
+        assert is_piled(np.clip(samples, -kept * samples.max(), kept * samples.max()), rate)
+
+
+def test_a_repeating_train_with_little_noise_is_not_clipped():
+    for seed in range(100):
+        samples = noise(400_000, 0.002 * (seed % 3), seed)
+        for number in range(10):
+            add_pulse(samples, 40e9, (number + 0.5) * 1e-6, 0.0, CH5, seed + 0.2 * np.pi * number)
+        assert not is_piled(quantised(samples, 64 + seed // 2)), seed

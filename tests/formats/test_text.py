@@ -220,3 +220,13 @@ def test_progress_shows_only_on_a_terminal(read, monkeypatch, is_terminal):
     monkeypatch.setattr(text_lines, "_PROGRESS_DELAY_S", 0)
     read(CLEAN)
     assert ("Reading a.csv" in stream.getvalue()) == is_terminal
+
+
+@pytest.mark.parametrize(
+    "header", ["time_ns,millivolts", "timeNs,voltageMv", "Units: mV\nTime (ns),CH1"]
+)
+def test_millivolts_however_they_are_announced(tmp_path, header):
+    (tmp_path / "a.csv").write_text(f"{header}\n0,1.5\n0.025,-200.5\n0.05,3.5\n", encoding="utf-8")
+    waveform = read_waveform(tmp_path / "a.csv")
+    assert waveform.sample_rate == pytest.approx(40e9)
+    assert waveform.volts() == pytest.approx([0.0015, -0.2005, 0.0035])

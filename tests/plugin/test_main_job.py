@@ -167,3 +167,15 @@ def test_a_duts_name_cannot_leave_the_report_folder(lab):
     run = lab.run("--dut=../../x", STANDARD, lab.save("c.npz", one_pulse()))
     assert run.path.parents[2] == lab.folder / "uwb-reports"
     assert run.results["dut"] == "../../x"
+
+
+def test_a_capture_on_the_command_line_keeps_what_the_bench_declares(lab):
+    lab.write("uwb-bench.yaml", "duts: {x: {path_loss: 2 dB, modes: {m: {channel: 5}}}}")
+    run = lab.run("--dut=x", STANDARD, lab.save("c.npz", one_pulse(-5.0)))
+    assert run.check("peak_power")["value"] == pytest.approx(-3.0, abs=0.02)
+    assert (
+        "wrong channel"
+        in lab.run("--dut=x", STANDARD, lab.save("c.npz", one_pulse(-5.0, CH9))).output
+    )
+    slow = lab.run("--dut=x", STANDARD, lab.save("c.npz", one_pulse()), "--uwb-bandwidth=6 GHz")
+    assert "input bandwidth too low" in slow.output

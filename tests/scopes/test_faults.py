@@ -3,7 +3,9 @@
 import io
 import socket
 import sys
+import threading
 import time
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -12,6 +14,8 @@ from pytest_uwbcompliance import peak_power
 from pytest_uwbcompliance.bench.acquire import acquire
 from pytest_uwbcompliance.errors import InvalidMeasurement, ScopeError
 from pytest_uwbcompliance.scopes import open_scope, progress, transport
+from pytest_uwbcompliance.scopes.config import ScopeConfig
+from pytest_uwbcompliance.scopes.link import Link
 from pytest_uwbcompliance.scopes.protocol import Request
 from pytest_uwbcompliance.simulation.scope_server import BLOCK_FORMS, VENDORS
 from tests.scopes.signals import CHANNEL_9_HZ, Bursts, pulse_peak_dbm, scope_config
@@ -59,6 +63,24 @@ def test_each_block_form_with_line_feeds_in_the_data(connect, form):
 def test_a_block_may_end_in_other_ways(connect, terminator):
     bench = ready(connect("lecroy", Bursts(0.3), {"terminator": terminator}))
     assert_shot_is_what_the_scope_holds(bench)
+
+
+def test_a_line_feed_that_goes_missing_means_a_byte_was_lost():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+
+        def serve():
+            blocks = iter([b"#14abcd\n", b"#14abd\n"])
+            with listener.accept()[0] as client, client.makefile("rb") as lines:
+                for line in lines:
+                    if b"?" in line:
+                        client.sendall(b"A,B,C,D\n" if b"IDN" in line else next(blocks))
+
+        threading.Thread(target=serve, daemon=True).start()
+        resource = f"TCPIP::127.0.0.1::{listener.getsockname()[1]}::SOCKET"
+        with closing(Link(ScopeConfig(resource=resource, timeout=1))) as link:
+            assert link.read_block("DATA?", 4).tobytes() == b"abcd"
+            with pytest.raises(ScopeError, match="short block"):
+                link.read_block("DATA?", 4)
 
 
 def test_bytes_beyond_a_block_are_a_fault(connect):
