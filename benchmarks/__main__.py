@@ -81,6 +81,7 @@ def mean(_: Path) -> Iterator[Row]:
     for kind in records.KINDS:
         ours_s, *baselines_s = best_s(partial(_mean, record(kind)), *passes, rounds=9)
         yield at_most(f"`mean_psd`, {kind}", ours_s, min(baselines_s), 1.5)
+    yield at_most("`mean_psd`, the same against one block to a call", ours_s, baselines_s[0], 1.5)
 
 
 def _mean(waveform: Waveform) -> float:

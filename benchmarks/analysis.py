@@ -8,7 +8,7 @@ import scipy.fft
 from scipy.signal import oaconvolve
 
 from pytest_uwbcompliance import Waveform
-from pytest_uwbcompliance.assessment import in_band, mask, traces, validity
+from pytest_uwbcompliance.assessment import in_band, mask, peak_mask, traces, validity
 from pytest_uwbcompliance.assessment.measurement import Measurement
 from pytest_uwbcompliance.dsp.gaussian import RbwFilter
 from pytest_uwbcompliance.standards import load_standard
@@ -47,7 +47,7 @@ def every_measurement(waveform: Waveform) -> None:
             in_band.highest_mean,
             in_band.operating_bandwidth,
             mask.emission_mask,
-            mask.peak_across_frequency,
+            peak_mask.peak_across_frequency,
         ):
             requirement(measured, _LIMITS)
 

@@ -98,7 +98,7 @@ def _value(part: str, evidence: _Evidence) -> tuple[float, str | None]:
     if evidence.span_s < window_s:
         shortfall = (
             f"The record shows the timing over only {format_quantity(evidence.span_s, 's', 3)}. A "
-            "longer or segmented record, or a whole frame with `frame_period`, would decide it."
+            "longer or segmented record, or a whole frame with frame_period, would decide it."
         )
     if part == "Ton":
         return max(float((t.stops_s - t.starts_s).max()) for t in evidence.timelines), shortfall
@@ -147,7 +147,9 @@ def _repeated(seen: _Evidence, period_s: float, measurement: Measurement) -> _Ev
     remark = f"From the declared frame period of {format_quantity(period_s, 's', 4)}."
     if max(burst.on_s for burst in measurement.bursts) >= period_s:
         unbroken = Timeline(np.array([0.0]), np.array([SECOND_S]))
-        return _Evidence([unbroken], HOUR_S, 1.0, f"{remark} The DUT is on for all of it.")
+        return _Evidence(
+            [unbroken], HOUR_S, 1.0, f"{remark} The DUT never pauses: a whole second is on."
+        )
     if not any(burst.whole for burst in measurement.bursts):
         return None
     best_s, pattern = 0.0, seen.timelines[0]

@@ -70,7 +70,7 @@ def over_one_ms(measurement: Measurement) -> MeanDensity:
             seen, power_w=np.maximum(together_w, seen.power_w), floor_w=seen.floor_w * len(crowd)
         )
         basis = f"The energy of {len(crowd)} segments that fall within 1 ms."
-    advice = doubt or "Capture 1 ms, or a whole frame with the mode's `frame_period` declared."
+    advice = doubt or "Capture 1 ms, or a whole frame with the mode's frame_period declared."
     return replace(
         seen,
         basis=basis,
@@ -100,7 +100,7 @@ def period_doubt(measurement: Measurement) -> str | None:
     if is_sooner or len({burst.segment for burst in bursts}) < len(bursts):
         return (
             f"It holds several bursts within the declared frame period of {_seconds(period_s)}: "
-            "capture a whole period, or correct `frame_period`."
+            "capture a whole period, or correct frame_period."
         )
     if not bursts or not all(burst.whole for burst in bursts) or measurement.idle is None:
         return "It does not show a whole frame with quiet on both sides: capture a longer record."

@@ -85,19 +85,29 @@ class Measurement:
         if waveform.origin.input_bandwidth_hz is None and not waveform.is_iq:
             validity.check_roll_off(self.spectrum, self.floor.broadband_w, band)
         if quiet and self.idle and self.emission.spectrum is self.spectrum:
-            idle_w = idle_floor_w(self.idle)[self.emission.fm_index]
-            validity.check_above_idle(self.emission, idle_w, quiet)
-            floor_w = np.minimum(self.emission.floor_w, self.floor.broadband_w)
-            self.emission = replace(self.emission, floor_w=floor_w)
+            self._set_emission_floor(quiet, idle_floor_w(self.idle))
+
+    def _set_emission_floor(self, quiet: Waveform, idle_w: NDArray[np.float64]) -> None:
+        """Between the bursts the true noise shows, also where an amplifier gives it a hump."""
+        emission = self.emission
+        floor_w = np.minimum(emission.floor_w, self.floor.broadband_w)
+        if idle_w[emission.fm_index] > 2 * floor_w[emission.fm_index]:
+            # Unless what lies between the strongest bursts is only weaker pulses.
+            envelope = envelope_power(quiet, self.fm_hz, PEAK_RBW_HZ)
+            if timing.is_steady_noise(quiet, envelope, emission.main_band.center_hz):
+                floor_w = np.maximum(floor_w, idle_w)
+        self.emission = replace(emission, floor_w=floor_w)
+        validity.check_signal(self.emission)
 
     def _find_emission(self, ambient_w: NDArray[np.float64] | None) -> Emission:
         emission = locate_emission(self.spectrum, self.profile, ambient_w)
         if emission.spectrum is not self.spectrum:
             self.notes.append(
-                "The mean spectrum is close to the noise, so fM and the bandwidth were found from "
-                "the stretches of the record that hold pulses."
+                "fM and the bandwidth were found with the noise between the pulses left out."
             )
-        validity.check_signal(emission, self.profile)
+        if not emission.is_clear:
+            validity.check_no_pulses(self.profile)
+        validity.check_signal(emission)
         if not self.path.terms:
             return emission
         # The tables must cover the band as the scope sees it, or a stronger part could hide.

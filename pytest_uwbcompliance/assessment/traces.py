@@ -21,8 +21,8 @@ from ..report import record
 from ..standards.limits import Limits
 from ..waveform import Waveform
 from .gating import mean_density
-from .mask import peak_noise_dbm
 from .measurement import Measurement
+from .peak_mask import peak_noise_dbm
 
 TIME_POINTS = 1000
 FREQUENCY_POINTS = 2500

@@ -9,7 +9,7 @@ from ..channels import HRP_CHANNELS
 from ..dsp import clipping
 from ..dsp.density import Spectrum
 from ..dsp.emission import BandEdges, Emission
-from ..dsp.envelope import Envelope, envelope_power
+from ..dsp.envelope import Envelope
 from ..dsp.gaussian import PEAK_RBW_HZ, tunable_hz
 from ..dsp.power import NOT_FINITE
 from ..dsp.profile import Profile
@@ -89,16 +89,20 @@ def _check_clipping(profile: Profile) -> None:
     )
 
 
-def check_signal(emission: Emission, profile: Profile) -> None:
+def check_no_pulses(profile: Profile) -> None:
+    """For a record whose spectrum shows no emission."""
+    if profile.loud_cells is not None:
+        raise InvalidMeasurement(
+            "sample rate too low, or no signal but a glitch: the record holds pulses, but their "
+            "spectrum has no edges within it. Sample faster, or for I/Q record a wider span"
+        )
+
+
+def check_signal(emission: Emission) -> None:
     if emission.is_clear and emission.is_foreign:
         raise InvalidMeasurement(
             f"no signal but a narrow one at {_hz(emission.fm_hz)}, which is where a scope's own "
             f"spurs or ambient signals lie. {_NO_SIGNAL_ADVICE}"
-        )
-    if not emission.is_clear and profile.loud_part() is not None:
-        raise InvalidMeasurement(
-            "sample rate too low, or no signal but a glitch: the record holds pulses, but their "
-            "spectrum has no edges within it. Sample faster, or for I/Q record a wider span"
         )
     if not emission.is_clear:
         raise InvalidMeasurement(
@@ -133,7 +137,7 @@ def check_band(
         raise InvalidMeasurement(
             f"wrong channel: the mode is on channel {channel} ({_hz(nominal.low_hz)} to "
             f"{_hz(nominal.high_hz)}), but the emission lies from {_hz(band.low_hz)} to "
-            f"{_hz(band.high_hz)}. Check that the DUT took the mode, and the mode's `channel`"
+            f"{_hz(band.high_hz)}. Check that the DUT took the mode, and the mode's channel"
         )
 
 
@@ -160,18 +164,6 @@ def check_not_noise(
         "The emission is steady and Gaussian, like a filtered amplifier's noise. It was taken to "
         "be the DUT's; a capture with the DUT off would confirm that."
     )
-
-
-def check_above_idle(emission: Emission, idle_floor_w: float, quiet: Waveform) -> None:
-    """Refuse an emission that is only the shape of the noise between the bursts."""
-    if emission.own_w[emission.fm_index] >= 2 * idle_floor_w:
-        return
-    envelope = envelope_power(quiet, emission.fm_hz, PEAK_RBW_HZ)
-    if is_steady_noise(quiet, envelope, emission.main_band.center_hz):
-        raise InvalidMeasurement(
-            "no signal in the mean spectrum: it is no higher than the noise between the pulses, so "
-            f"fM cannot be found. {_NO_SIGNAL_ADVICE}, or capture a shorter record round a frame"
-        )
 
 
 def check_roll_off(spectrum: Spectrum, floor_w: NDArray[np.float64], band: BandEdges) -> None:
@@ -246,6 +238,6 @@ def caveats(waveform: Waveform, channel: int | None) -> list[str]:
     if channel is None and not waveform.is_iq and true_rate_hz(waveform) < 2 * 10.6e9:
         notes.append(
             f"An emission above {_hz(true_rate_hz(waveform) / 2)} would appear at a lower "
-            "frequency. Declare the mode's `channel` to have that ruled out."
+            "frequency. Declare the mode's channel to have that ruled out."
         )
     return notes

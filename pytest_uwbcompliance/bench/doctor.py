@@ -15,12 +15,13 @@ from ..quantities import format_quantity
 from ..scopes import open_scope
 from ..scopes.config import ScopeConfig
 from ..standards import known_standards
+from ..standards.selection import check_declarations
 from .acquire import probe
 from .config import DEFAULT_NAME, BenchConfig, CaptureConfig
 from .locks import instrument_lock
 from .options import RunOptions
 from .plan import DutPlan
-from .planning import check_declarations, find_bench, load_bench, make_plan
+from .planning import find_bench, load_bench, make_plan
 from .replay import read_capture
 
 _LOCK_WAIT_S = 1.0

@@ -106,8 +106,12 @@ def instrument_lines(spectrum: Spectrum, ways: int = _INTERLEAVE_WAYS) -> list[s
         beside = np.concatenate(sides)
         level = spectrum.power_w[at]
         is_centred = level > 0.9 * spectrum.power_w[line].max()
-        stands_out = beside.size and is_centred and level > 1.25 * beside.max()
-        if stands_out and not _is_in_a_comb(spectrum, line, far):
+        if not (beside.size and is_centred and level > 1.25 * beside.max()):
+            continue
+        # Halfway out a line has all but gone, where the rounded top of a pulse's spectrum has not.
+        halfway = spectrum.power_w.take([at - near // 2, at + near // 2], mode="clip").max()
+        is_sharp = halfway - beside.max() < 0.4 * (level - beside.max())
+        if is_sharp and not _is_in_a_comb(spectrum, line, far):
             lines.append(line)
     return lines
 

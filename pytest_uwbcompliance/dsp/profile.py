@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -18,7 +18,6 @@ _CELL_S = 25e-9
 # A short record gets shorter cells, for its plot.
 _MIN_CELLS = 1000
 _MAX_CELLS = 1 << 19
-_MAX_LOUD_SAMPLES = 1 << 22
 # Scopes mark holes and overflows in floating-point records with values such as 9.9e37.
 _OVERFLOW_CODE = 1e18
 
@@ -52,17 +51,14 @@ class Profile:
     def quantisation_step(self) -> float:
         return float(np.diff(self.levels).min()) if len(self.levels) > 1 else 0.0
 
-    def loud_part(self) -> Waveform | None:
-        """The cells that stand out of the noise, end to end; None unless they are the few."""
+    @cached_property
+    def loud_cells(self) -> NDArray[np.bool_] | None:
+        """The cells that stand out of the noise, with a margin; None unless they are the few."""
         swing = (self.high - self.low).ravel()
         is_loud = swing > max(2 * float(np.median(swing)), swing.max() / 10)
         margin = math.ceil(_CELL_S * self.waveform.sample_rate / self.cell - 0.01)
-        cells = np.flatnonzero(slide(is_loud, 2 * margin + 1, np.max))
-        if not 0 < len(cells) < len(swing) / 2:
-            return None
-        nearest = np.argsort(np.abs(cells - swing.argmax()))[: _MAX_LOUD_SAMPLES // self.cell + 1]
-        samples = np.concatenate([self.samples(cell) for cell in np.sort(cells[nearest])])
-        return replace(self.waveform, samples=samples, segment_times_s=None)
+        is_loud = slide(is_loud, 2 * margin + 1, np.max)
+        return is_loud.reshape(self.high.shape) if 0 < is_loud.mean() < 0.5 else None
 
 
 def components(samples: NDArray[Any]) -> NDArray[Any]:

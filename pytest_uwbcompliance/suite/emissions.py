@@ -1,6 +1,6 @@
 """The built-in checks. Each runs once for every DUT, mode, condition and standard."""
 
-from pytest_uwbcompliance.assessment import duty, in_band, mask
+from pytest_uwbcompliance.assessment import duty, in_band, mask, peak_mask
 from pytest_uwbcompliance.bench.plan import Mode
 from pytest_uwbcompliance.plugin.handles import ScopeHandle
 from pytest_uwbcompliance.plugin.recorder import Recorder
@@ -44,7 +44,7 @@ def test_peak_across_frequency(
 ) -> None:
     """In every band, the peak in 50 MHz keeps to that band's limit, also away from fM."""
     measured = uwb_scope.measure(uwb_mode)
-    uwb_record.judge(*mask.peak_across_frequency(measured, uwb_limits, uwb_record.guard_db))
+    uwb_record.judge(*peak_mask.peak_across_frequency(measured, uwb_limits, uwb_record.guard_db))
 
 
 def test_duty_cycle(

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from pytest_uwbcompliance import Waveform
-from pytest_uwbcompliance.assessment.mask import emission_mask, peak_across_frequency
+from pytest_uwbcompliance.assessment.mask import emission_mask
 from pytest_uwbcompliance.assessment.measurement import Measurement
+from pytest_uwbcompliance.assessment.peak_mask import peak_across_frequency
 from pytest_uwbcompliance.bench.analyser import AnalyserTrace
 from pytest_uwbcompliance.waveform import Origin
 from tests.assessment.judging import by_part, limits

@@ -84,7 +84,7 @@ def test_too_low_a_sample_rate(carrier, rate):
 
 def test_an_alias_inside_the_band_is_caught_by_the_declared_channel():
     waveform = one_pulse(-5.0, CH9, 15e9)
-    assert any("Declare the mode's `channel`" in note for note in Measurement(waveform).notes)
+    assert any("Declare the mode's channel" in note for note in Measurement(waveform).notes)
     refused(waveform, "sample rate too low", channel=9)
 
 
@@ -126,10 +126,21 @@ def test_an_idle_receiver_with_its_dc_is_no_signal(dc_v):
     refused(Waveform(samples, 1e9, center_frequency=CH5), "no signal")
 
 
-def test_an_amplifiers_hump_is_not_the_emission_of_a_rare_pulse():
-    samples = add_pulse(shaped(noise(4_000_000, 0.03), 20e9, 6.1e9, 7.4e9), 20e9, 1e-4, -5.0, CH9)
-    add_pulse(samples, 20e9, 1.5e-4, -5.0, CH5)
-    refused(Waveform(samples, 20e9), "no signal in the mean spectrum")
+def test_an_amplifiers_hump_is_not_taken_for_the_emission():
+    hump = shaped(noise(4_000_000, 0.03), 20e9, 6.1e9, 7.4e9)
+    rare = Measurement(Waveform(add_pulse(hump.copy(), 20e9, 1e-4, -5.0, CH9), 20e9))
+    assert rare.fm_hz == pytest.approx(CH9, abs=30e6)
+    weak = pulses(np.arange(1, 240) * 0.8e-6, 200e-6, -20.0, 6.75e9, noise_v=0)
+    refused(Waveform(hump + weak, 20e9), "no signal stands clear")
+
+
+@pytest.mark.parametrize("duration_s", [40e-9, 100e-9, 10e-6])
+def test_a_pulse_centred_on_an_interleave_frequency_is_no_spur(duration_s):
+    samples = noise(round(40e9 * duration_s), 1e-3)
+    add_pulse(samples, 40e9, duration_s / 2, -3.0, 7.5e9, width_s=2e-9)
+    assert peak_at_fm(Measurement(Waveform(samples, 40e9)), limits()).value == pytest.approx(
+        -3, abs=0.02
+    )
 
 
 def test_the_noise_gives_away_a_scope_that_is_too_slow():
