@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/pytest --dut=tagX --standard=EN302065-2
 
 test: .venv/installed-test
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto -ra
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

@@ -29,6 +29,8 @@ def emission_mask(measurement: Measurement, limits: Limits, guard_db: float = 0.
     if not measurement.waveform.is_iq:
         level_dbm[frequency_hz < noise.DC_HZ] = np.nan
     is_clear = mean.power_w >= mean.floor_w * mean.clear_ratio
+    # A converter with too little noise to dither it reads less than it can resolve.
+    floor_dbm = dbms(measurement.floor.broadband_w * measurement.gain)
     readings = []
     for band in limits.bands:
         if band.mean_dbm_per_mhz is None:
@@ -36,6 +38,7 @@ def emission_mask(measurement: Measurement, limits: Limits, guard_db: float = 0.
         reading = blank_reading("emission_mask", band, band.mean_dbm_per_mhz, "dBm/MHz", limits)
         inside = _inside(frequency_hz, band, limits) & np.isfinite(level_dbm)
         gap = coverage_gap(band, [measurement.covered_hz], measurement)
+        is_blind = np.any(floor_dbm[inside] > band.mean_dbm_per_mhz)
         highest = _highest(frequency_hz[inside], level_dbm[inside])
         certain = _highest(frequency_hz[inside & is_clear], level_dbm[inside & is_clear])
         reading = replace(
@@ -44,7 +47,7 @@ def emission_mask(measurement: Measurement, limits: Limits, guard_db: float = 0.
             frequency_hz=highest and highest.frequency_hz,
             remark=reach_remark(band, measurement.covered_hz[1]) if gap is None else None,
             advice=ambient_advice(certain, measurement),
-            cannot_pass=gap or mean.only_a_lower_bound,
+            cannot_pass=gap or mean.only_a_lower_bound or (UNDER_THE_NOISE if is_blind else None),
             cannot_fail=_not_the_dut(highest, measurement),
             certain=certain,
         )

@@ -19,7 +19,7 @@ from .gaussian import tunable_hz
 from .parallel import ordered_map
 
 _MIN_STEPS = 4
-_MAX_STEPS = 25
+_MAX_STEPS = 24
 _POINTS_PER_CELL = 64
 # Steps this weak could not move the result by 0.01 dB even if they filled the window.
 _NEGLIGIBLE_SHARE = 0.002

@@ -105,6 +105,14 @@ def test_rounding_in_a_noise_free_converter_is_not_an_emission():
     assert "fail" not in {check.verdict for check in checks}
 
 
+def test_a_spur_too_small_to_toggle_the_converter_does_not_pass():
+    volts = pulses([10e-6], 20e-6, -12.0, noise_v=0) + tone(SHORT, RATE, 1e9, -80.0)
+    waveform = Waveform(np.round(volts * 200).astype(np.int8), RATE, 1 / 200)
+    check = mask(Measurement(waveform, frame_period_s=20e-6))["up to 1.6 GHz"]
+    assert check.value < -90
+    assert check.verdict == "not_assessed"
+
+
 def analyser(low_hz, high_hz, level_dbm):
     frequency_hz = np.arange(low_hz, high_hz + 1, 1e6)
     return AnalyserTrace(
