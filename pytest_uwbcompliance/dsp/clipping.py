@@ -16,6 +16,8 @@ _LAGS = (1, 3, 8)
 # The band under the extreme that its count is compared with, as a share of the amplitude.
 _SHOULDER = 0.05
 _MIN_HITS = 3
+_MIN_COARSE_HITS = 5
+_COARSE = 0.001
 _MIN_LEVELS = 5
 _MANY_SLOPES = 6
 _PULSE_S = 4e-9
@@ -44,15 +46,18 @@ def piles_up(profile: Profile) -> bool:
     step = profile.quantisation_step()
     if step == 0:
         return False
-    return any(
-        _piles_up_on_top(profile, sign, extremes.ravel(), amplitude, step)
+    top, bottom = (
+        _piled_on_top(profile, sign, extremes.ravel(), amplitude, step)
         for sign, extremes in ((1, profile.high), (-1, -profile.low))
     )
+    # With coarse steps, three crests of one pulse can share a code by chance.
+    return top + bottom >= (_MIN_COARSE_HITS if step > _COARSE * amplitude else _MIN_HITS)
 
 
-def _piles_up_on_top(
+def _piled_on_top(
     profile: Profile, sign: int, extremes: NDArray[Any], amplitude: float, step: float
-) -> bool:
+) -> int:
+    """How many samples lie on the highest value, if they look like a rail's; else 0."""
     top = extremes.max()
     shoulder = max(3.5 * step, _SHOULDER * amplitude)
     cells = np.flatnonzero(extremes >= top - shoulder)
@@ -66,11 +71,11 @@ def _piles_up_on_top(
     # An unclipped sine lingers on its top code too, and more than any other signal.
     sine_ratio = math.sqrt(step) / (math.sqrt(step + shoulder) - math.sqrt(step))
     if len(hits) < max(_MIN_HITS, under * max(0.5, 1.5 * sine_ratio)):
-        return False
+        return 0
     # A repeating signal with little noise hits one value many times too, but once in a pulse, on
     # a few slopes, and with few other levels. A rail cuts through crests of every height and phase.
     if np.count_nonzero(sign * profile.levels > top - 0.8 * amplitude) < _MIN_LEVELS:
-        return False
+        return 0
     is_crowded = bool(np.any(hits[2:] - hits[:-2] < _PULSE_S * profile.waveform.sample_rate))
     tolerance = max(4 * step, _SHOULDER * amplitude)
     for lag in _LAGS:
@@ -78,5 +83,5 @@ def _piles_up_on_top(
         low, high = np.percentile(slopes, [10, 90])
         kinds = len(np.unique(slopes // tolerance))
         if high - low > tolerance and (is_crowded or kinds >= _MANY_SLOPES):
-            return True
-    return False
+            return len(hits)
+    return 0

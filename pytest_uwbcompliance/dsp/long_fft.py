@@ -18,7 +18,7 @@ class LongFft:
     def __init__(self, size: int, is_iq: bool) -> None:
         """`size` is a power of two."""
         self._is_iq = is_iq
-        self._rows = 1 << (size.bit_length() - 1) // 2
+        self._rows = 1 << size.bit_length() // 2
         self._columns = size // self._rows
         kept_rows = self._rows if is_iq else self._rows // 2 + 1
         turns = np.outer(np.arange(kept_rows), np.arange(self._columns)) / size
