@@ -66,7 +66,9 @@ def estimate_floor(
         # A scope's own noise has no humps, so even a wide one is an emission.
         broadband_w = np.minimum(broadband_w, noise.noise_floor(spectrum, noise.WIDEST_EMISSION_HZ))
     if idle is not None:
-        broadband_w = np.minimum(broadband_w, idle_floor_w(idle))
+        # A receiver's noise has the shape of its own filter, which only the idle time shows.
+        idle_w = idle_floor_w(idle)
+        broadband_w = idle_w if spectrum.is_iq else np.minimum(broadband_w, idle_w)
     if ambient is not None:
         broadband_w = np.maximum(broadband_w, idle_floor_w(ambient))
     # Between bursts a quiet converter may not toggle at all, yet it rounds every pulse.

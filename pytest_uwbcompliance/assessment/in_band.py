@@ -109,6 +109,8 @@ def operating_bandwidth(measurement: Measurement, limits: Limits) -> Reading:
     )
     points = f"{_hz(band.low_hz)} and {_hz(band.high_hz)}"
     edges = f"The -{limits.bandwidth_drop_db:g} dB points are {points}"
+    if not band.clear_of_noise:
+        edges = f"The outermost points clear of the noise are {points}"
     if permitted is None:
         remark, room_hz = f"{edges}; no range is permitted without mitigation.", -band.width_hz
     else:

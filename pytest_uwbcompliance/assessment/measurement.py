@@ -86,6 +86,8 @@ class Measurement:
             validity.check_roll_off(self.spectrum, self.floor.broadband_w, band)
         if quiet and self.idle and self.emission.spectrum is self.spectrum:
             self._set_emission_floor(quiet, idle_floor_w(self.idle))
+        if not self.band().clear_of_noise:
+            self.notes.append("Noise hides the -10 dB points, so the band is wider than is shown.")
 
     def _set_emission_floor(self, quiet: Waveform, idle_w: NDArray[np.float64]) -> None:
         """Between the bursts the true noise shows, also where an amplifier gives it a hump."""

@@ -11,7 +11,18 @@ from pytest_uwbcompliance.errors import InvalidMeasurement
 from pytest_uwbcompliance.report.record import DecisionRule
 from tests.assessment.judging import limits, verdict
 from tests.dsp import reference
-from tests.signals import CH5, CH9, WIDTH_S, add_pulse, iq_bursts, noise, one_pulse, tone, volts
+from tests.signals import (
+    CH5,
+    CH9,
+    WIDTH_S,
+    add_pulse,
+    iq_bursts,
+    noise,
+    one_pulse,
+    pulses,
+    tone,
+    volts,
+)
 
 
 @pytest.mark.parametrize(("level", "expected"), [(0.1, "fail"), (-0.1, "pass")])
@@ -186,3 +197,12 @@ def test_segments_within_one_millisecond_add_up_whatever_period_is_declared():
     assert check.value == pytest.approx(
         reference_mean(frame, check) + 10 * np.log10(10 * 0.06), abs=0.1
     )
+
+
+def test_a_band_whose_edges_lie_in_the_noise_is_not_assessed():
+    samples = pulses(
+        np.arange(1, 2500) * 16e-9, 40e-6, -30.0, noise_v=0.022
+    )  # 11 dB under the signal
+    check = verdict(operating_bandwidth(Measurement(Waveform(samples, 20e9)), limits()))
+    assert check.verdict == "not_assessed"
+    assert "outermost points clear of the noise" in check.reason
