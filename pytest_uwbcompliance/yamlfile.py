@@ -34,7 +34,6 @@ Seconds = Annotated[float, BeforeValidator(partial(parse_quantity, unit="s"))]
 Volts = Annotated[float, BeforeValidator(partial(parse_quantity, unit="V"))]
 Metres = Annotated[float, BeforeValidator(partial(parse_quantity, unit="m"))]
 Decibels = Annotated[float, BeforeValidator(partial(parse_quantity, unit="dB"))]
-Dbi = Annotated[float, BeforeValidator(partial(parse_quantity, unit="dBi"))]
 Dbm = Annotated[float, BeforeValidator(partial(parse_quantity, unit="dBm"))]
 Percent = Annotated[float, BeforeValidator(partial(parse_quantity, unit="%"))]
 

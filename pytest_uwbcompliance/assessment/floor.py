@@ -43,7 +43,7 @@ class Floor:
 
 def ambient_signals(ambient: Spectrum) -> NDArray[np.float64]:
     """What stands out of the noise with the DUT off; zero elsewhere."""
-    threshold_w = noise.noise_floor(ambient, _EMISSION_HZ) * max(2.0, 1.5 * ambient.noise_scatter)
+    threshold_w = noise.noise_floor(ambient, _EMISSION_HZ) * noise.credible_ratio(ambient)
     signals_w = np.where(ambient.power_w > threshold_w, ambient.power_w, 0.0)
     size = ambient.bins(_AMBIENT_SPREAD_HZ)
     spread_w = noise.slide(noise.in_cells(signals_w, size).max(axis=1), 3, np.max)
@@ -64,7 +64,7 @@ def estimate_floor(
     broadband_w = noise.noise_floor(spectrum, _EMISSION_HZ)
     if not spectrum.is_iq:
         # A scope's own noise has no humps, so even a wide one is an emission.
-        broadband_w = np.minimum(broadband_w, noise.noise_floor(spectrum, noise.WIDEST_EMISSION_HZ))
+        broadband_w = np.minimum(broadband_w, spectrum.wide_floor_w)
     if idle is not None:
         # A receiver's noise has the shape of its own filter, which only the idle time shows.
         idle_w = idle_floor_w(idle)

@@ -47,7 +47,7 @@ def peak_at_fm(measurement: Measurement, limits: Limits) -> Reading:
 
 def highest_mean(measurement: Measurement, limits: Limits) -> Reading:
     """The mean density at its maximum within the emission."""
-    measurement.fm_for(limits)
+    measurement.check_for(limits)
     mean, emission = mean_density(measurement, limits.gating_credit), measurement.emission
     at, frequency_hz = emission.fm_index, measurement.fm_hz
     if emission.spectrum is measurement.spectrum:

@@ -22,7 +22,7 @@ from .reading import Level, Reading
 
 
 def emission_mask(measurement: Measurement, limits: Limits, guard_db: float = 0.0) -> list[Reading]:
-    measurement.fm_for(limits)
+    measurement.check_for(limits)
     mean = mean_density(measurement, limits.gating_credit)
     frequency_hz = measurement.spectrum.frequency
     level_dbm = dbms(mean.power_w * measurement.gain)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..bench.analyser import AnalyserTrace
 from ..bench.rf_path import RfPath
-from ..dsp import noise, timing
+from ..dsp import timing
 from ..dsp.density import Spectrum
 from ..dsp.emission import USUAL_DROP_DB, BandEdges, Emission, find_emission
 from ..dsp.envelope import envelope_power
@@ -74,7 +74,7 @@ class Measurement:
             waveform, self.envelope, self.emission, band, channel
         ):
             self.notes.append(caveat)
-        noise_w = noise.noise_floor(self.spectrum, noise.WIDEST_EMISSION_HZ)[self.emission.fm_index]
+        noise_w = self.spectrum.wide_floor_w[self.emission.fm_index]
         activity = timing.Activity(waveform, self.envelope, self.noise_peak_w(noise_w))
         #: Empty if the noise is too high to tell on from off.
         self.bursts = activity.bursts()
@@ -140,9 +140,13 @@ class Measurement:
         """The outermost points `drop_db` under the level at fM."""
         return self.emission.edges(drop_db)
 
+    def check_for(self, limits: Limits) -> None:
+        """The one capture check that depends on the standard."""
+        validity.check_not_alias(self.waveform, self.emission.main_band, limits)
+
     def fm_for(self, limits: Limits) -> float:
         """fM as the standard defines it, in Hz."""
-        validity.check_not_alias(self.waveform, self.emission.main_band, limits)
+        self.check_for(limits)
         return self.fm_hz if limits.fm_rule == "highest_mean" else self._highest_peak_hz
 
     @cached_property
@@ -176,5 +180,8 @@ class Measurement:
                 self.spectrum, self.band().high_hz
             )
             high_hz = min(bandwidth_hz, validity.true_rate_hz(waveform) / 2)
+        return self.where_path_is_known(low_hz, high_hz)
+
+    def where_path_is_known(self, low_hz: float, high_hz: float) -> tuple[float, float]:
         known_hz = self.spectrum.frequency[np.isfinite(self.gain)]
         return max(low_hz, float(known_hz[0])), min(high_hz, float(known_hz[-1]))

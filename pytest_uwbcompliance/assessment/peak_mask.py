@@ -26,8 +26,7 @@ def peak_across_frequency(
     """The highest peak in each band. A limit on the strongest emission alone binds them all."""
     fm_hz, sweep = measurement.fm_for(limits), measurement.sweep
     noise_dbm = peak_noise_dbm(measurement)
-    known_hz = measurement.spectrum.frequency[np.isfinite(measurement.gain)]
-    low_hz, high_hz = max(sweep.span_hz[0], known_hz[0]), min(sweep.span_hz[1], known_hz[-1])
+    low_hz, high_hz = measurement.where_path_is_known(*sweep.span_hz)
     bands = [band for band in limits.bands if band.peak_dbm is not None]
     if bands and not limits.peak_in_every_band:
         bands = [Band(bands[0].low_hz, math.inf, None, limits.peak_limit(fm_hz))]

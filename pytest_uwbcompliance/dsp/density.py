@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .emission import Emission, find_emission
+from .noise import WIDEST_EMISSION_HZ, noise_floor
 from .power import dbms
 
 
@@ -44,6 +45,11 @@ class Spectrum:
     @cached_property
     def _emission(self) -> Emission:
         return find_emission(self)
+
+    @cached_property
+    def wide_floor_w(self) -> NDArray[np.float64]:
+        """The noise under even the widest emission."""
+        return noise_floor(self, WIDEST_EMISSION_HZ)
 
     @property
     def step_hz(self) -> float:

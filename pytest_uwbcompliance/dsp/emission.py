@@ -81,7 +81,7 @@ class Emission:
     def edges(self, drop_db: float, within: slice = slice(None)) -> BandEdges:
         """The outermost points `drop_db` under the level at fM."""
         level = self.own_w[self.fm_index] * self.gain[self.fm_index] * 10 ** (-drop_db / 10)
-        credible_w = self.floor_w * max(2.0, 1.5 * self.spectrum.noise_scatter)
+        credible_w = self.floor_w * noise.credible_ratio(self.spectrum)
         above = (self.own_w * self.gain >= level) & (self.own_w >= credible_w)
         above[self.fm_index] = True
         inside = np.flatnonzero(above[within]) + (within.start or 0)
@@ -102,7 +102,7 @@ def find_emission(
     transmitter off.
     """
     gain = np.ones(len(spectrum.frequency)) if gain is None else gain
-    floor_w = noise.noise_floor(spectrum, noise.WIDEST_EMISSION_HZ)
+    floor_w = spectrum.wide_floor_w
     lines = noise.instrument_lines(spectrum)
     own_w = _without_foreign(spectrum, floor_w, lines, ambient_w)
     size = spectrum.bins(_CELL_HZ)

@@ -32,7 +32,12 @@ _OFTEN_INTERPOLATED_HZ = 100e9
 
 def clear_ratio(spectrum: Spectrum) -> float:
     """How far over the floor a reading must be to be no noise; more in a short record."""
-    return max(CLEAR_RATIO, 1.5 * spectrum.noise_scatter)
+    return max(CLEAR_RATIO, credible_ratio(spectrum))
+
+
+def credible_ratio(spectrum: Spectrum) -> float:
+    """The least that a reading must be over the floor (3 dB) for its shape to mean anything."""
+    return max(2.0, 1.5 * spectrum.noise_scatter)
 
 
 def slide(values: NDArray[Any], width: int, reduce: Any) -> NDArray[Any]:
