@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -61,7 +60,7 @@ def over_one_ms(measurement: Measurement) -> MeanDensity:
             basis=f"Computed from one frame and the declared period of {_seconds(period_s)}.",
         )
     if is_long:
-        return replace(seen, only_a_lower_bound=_frame_runs_off(measurement))
+        return replace(seen, only_a_lower_bound=_frame_is_cut(measurement))
     basis = f"The energy of a {_seconds(duration_s)} record, spread over 1 ms."
     if len(crowd := _busiest_segments(measurement)) > 1:
         parts = (excerpt(measurement.waveform, segment, 0, duration_s) for segment in crowd)
@@ -107,16 +106,22 @@ def period_doubt(measurement: Measurement) -> str | None:
     return None
 
 
-def _frame_runs_off(measurement: Measurement) -> str | None:
+def _frame_is_cut(measurement: Measurement) -> str | None:
+    """Why a record of 1 ms or more may still hold too little of a frame."""
     bursts, duration_s = measurement.bursts, measurement.waveform.duration_s
-    starts_late = all(
-        not burst.whole and burst.start_s > duration_s - burst.stop_s + _SHORTEST_AVERAGE_S
-        for burst in bursts
+    period_s = measurement.frame_period_s
+    if (
+        not bursts
+        or any(burst.whole or burst.on_s >= AVERAGING_TIME_S * _ALMOST for burst in bursts)
+        or (period_s is not None and period_s <= duration_s / _ALMOST)
+    ):
+        return None
+    runs_off = all(
+        burst.start_s > duration_s - burst.stop_s + _SHORTEST_AVERAGE_S for burst in bursts
     )
-    period_s = measurement.frame_period_s or math.inf
-    longest_s = max((burst.on_s for burst in bursts), default=math.inf)
-    if starts_late and period_s > duration_s / _ALMOST and longest_s < AVERAGING_TIME_S * _ALMOST:
-        return "The frame runs off the end of the record. Trigger earlier, or capture longer."
+    # With no period declared, a frame at the very start is taken to have triggered the record.
+    if runs_off or period_s is not None:
+        return "An end of the record cuts the frame. Trigger earlier, or capture longer."
     return None
 
 

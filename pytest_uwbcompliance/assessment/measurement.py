@@ -78,6 +78,11 @@ class Measurement:
         activity = timing.Activity(waveform, self.envelope, self.noise_peak_w(noise_w))
         #: Empty if the noise is too high to tell on from off.
         self.bursts = activity.bursts()
+        last_s = waveform.duration_s - timing.MIN_OFF_S
+        if self.bursts and all(b.start_s == 0 and b.stop_s < last_s for b in self.bursts):
+            self.notes.append(
+                "The record starts inside a frame. If some of it is lost, the mean reads low."
+            )
         quiet = activity.quiet_part()
         self.idle: Spectrum | None = None if quiet is None else mean_psd(quiet)
         step_v = self.profile.quantisation_step() * abs(waveform.scale)

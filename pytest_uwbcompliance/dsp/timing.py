@@ -72,7 +72,7 @@ class Activity:
         return [burst for row in range(len(self._is_on)) for burst in self._bursts_in(row)]
 
     def _bursts_in(self, segment: int) -> list[Burst]:
-        starts, stops = (edge * self._cell_s for edge in _runs(self._is_on[segment]))
+        starts, stops = (edge * self._cell_s for edge in runs(self._is_on[segment]))
         if not starts.size:
             return []
         duration_s = self._waveform.duration_s
@@ -113,7 +113,7 @@ class Activity:
         if not self.is_known:
             return None
         cells = self._is_on.shape[1] + 1
-        starts, stops = _runs(np.pad(~self._is_on, ((0, 0), (0, 1))).ravel())
+        starts, stops = runs(np.pad(~self._is_on, ((0, 0), (0, 1))).ravel())
         if not starts.size:
             return None
         longest = int((stops - starts).argmax())
@@ -127,7 +127,7 @@ class Activity:
         return excerpt(self._waveform, segment, middle_s - length_s / 2, middle_s + length_s / 2)
 
 
-def _runs(flags: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+def runs(flags: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """Where each run of True starts and stops."""
     changes = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return changes[0::2], changes[1::2]

@@ -206,3 +206,11 @@ def test_a_band_whose_edges_lie_in_the_noise_is_not_assessed():
     check = verdict(operating_bandwidth(Measurement(Waveform(samples, 20e9)), limits()))
     assert check.verdict == "not_assessed"
     assert "outermost points clear of the noise" in check.reason
+
+
+def test_the_tail_of_a_frame_is_not_taken_for_the_whole():
+    frame = iq_bursts([100e-6], 300e-6, 1.4e-3, -5.0)
+    assert mean_of(frame).verdict == "fail"
+    late = replace(frame, samples=frame.samples[380_000:1_380_000])
+    assert mean_of(late, frame_period_s=5e-3).verdict == "not_assessed"
+    assert any("starts inside a frame" in note for note in Measurement(late).notes)

@@ -177,3 +177,13 @@ def test_the_fcc_peak_limit_binds_outside_the_mean_spectrums_band():
     rare = add_pulse(np.zeros(SHORT), RATE, 10e-6, 3.0, 8.9e9, width_s=10e-9)
     (check,) = by_part(peak_across_frequency(measured(rare), limits("FCC15.519"))).values()
     assert (check.verdict, check.value) == ("fail", pytest.approx(3.0, abs=0.05))
+
+
+def test_an_ambient_signal_does_not_hide_a_lower_peak_in_its_band():
+    wifi = tone(SHORT, RATE, 5.5e9, -20)
+    off = Waveform(wifi + noise(SHORT, NOISE_V, 9), RATE)
+    rare = add_pulse(wifi.copy(), RATE, 10e-6, -25.0, 4.2e9, width_s=10e-9)
+    check = by_part(peak_across_frequency(measured(rare, ambient=off), limits()))["3.8 to 6 GHz"]
+    assert (check.verdict, check.value) == ("fail", pytest.approx(-25.0, abs=0.2))
+    clean = by_part(peak_across_frequency(measured(wifi, ambient=off), limits()))
+    assert clean["3.8 to 6 GHz"].verdict == "not_assessed"
